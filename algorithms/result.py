@@ -1,0 +1,170 @@
+"""The one result type of all methods."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from . import views
+from .graph import Floats, Indices, LinkGraph, Objects
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Scalar = str | int | float | bool | None
+
+
+class Member(NamedTuple):
+    """A page in a community. Its role is "authority", "hub", "both" or "member"."""
+
+    url: Hashable
+    role: str
+    authority: float
+    hub: float
+    core: bool
+
+
+class Bridge(NamedTuple):
+    """An edge that was cut to split the community with the id ``community``."""
+
+    source: Hashable
+    target: Hashable
+    community: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """A method's evidence, as columns of equal length.
+
+    A report draws column ``y`` over column ``x`` where both are named, and points out the rows in
+    which column ``mark`` is true.
+    """
+
+    title: str
+    columns: Mapping[str, list[Scalar]]
+    x: str | None = None
+    y: str | None = None
+    mark: str | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table as a DataFrame."""
+        return pd.DataFrame(dict(self.columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Membership:
+    """The members of one community as columns, in rank order: by authority, then by hub score.
+
+    ``positions`` and ``core`` index ``pages``, which is the graph's. The core may hold non-members.
+    """
+
+    pages: Objects
+    positions: Indices
+    roles: Objects
+    authority: Floats
+    hub: Floats
+    core: Indices
+
+    @property
+    def in_core(self) -> np.ndarray:
+        """For each member, whether it belongs to the core."""
+        return np.isin(self.positions, self.core)
+
+
+@dataclass(frozen=True, eq=False)
+class Community:
+    """A group of pages.
+
+    Attributes:
+        id: Unique within the result.
+        rank: Its place among the communities of its level, from 1. Flagged ones come last.
+        level: 0 for the grouping that the method shows first.
+        parent: The id of the smallest community that holds this one.
+        label: A few words that set it apart, or the name that a user gave it.
+        score: What the method ranks by.
+        conductance: Edges that leave it, over the edge ends on the smaller side. Lower is better.
+        certificate: The rule that ``core`` is proved to meet, such as "IKN".
+        flag: "off-topic" or "link-farm"; ``reason`` says why.
+        details: The method's own figures.
+    """
+
+    id: str
+    rank: int
+    level: int
+    parent: str | None
+    label: str
+    score: float
+    conductance: float
+    _membership: Membership = field(repr=False)
+    certificate: str | None = None
+    flag: str | None = None
+    reason: str | None = None
+    details: Mapping[str, Scalar] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return len(self._membership.positions)
+
+    @property
+    def members(self) -> tuple[Member, ...]:
+        """The members, best authority first."""
+        own = self._membership
+        columns = own.pages[own.positions], own.roles, own.authority, own.hub, own.in_core
+        return tuple(map(Member._make, zip(*(column.tolist() for column in columns), strict=True)))
+
+    @property
+    def core(self) -> tuple[Hashable, ...]:
+        """The pages of its core. A certified core may hold pages that are not members."""
+        return tuple(self._membership.pages[self._membership.core])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The communities that a method found in a graph, ordered by level and then by rank."""
+
+    method: str
+    parameters: Mapping[str, Any]
+    graph: LinkGraph
+    communities: tuple[Community, ...]
+    bridges: tuple[Bridge, ...] = ()
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def level(self, level: int = 0) -> tuple[Community, ...]:
+        """The communities of one level, in rank order."""
+        return tuple(community for community in self.communities if community.level == level)
+
+    @property
+    def unassigned(self) -> int:
+        """The number of pages in no level-0 community."""
+        assigned = np.zeros(self.graph.page_count, bool)
+        for community in self.level(0):
+            assigned[community._membership.positions] = True
+        return int((~assigned).sum())
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each member of each community, at every level."""
+        return views.member_frame(self)
+
+    def summary(self) -> pd.DataFrame:
+        """One row for each community, at every level."""
+        return views.community_frame(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data: what the commands print as JSON."""
+        return views.plain_data(self)
+
+    def to_networkx(self) -> nx.DiGraph:
+        """The link graph, each page with its best-ranked level-0 community and its scores there."""
+        return views.networkx_graph(self)
+
+    def _repr_html_(self) -> str:
+        return views.notebook_html(self)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method}: {len(self.level(0)):,} communities among {self.graph.page_count:,} pages>"

@@ -1,0 +1,123 @@
+"""A result in other shapes: tables, plain data, a NetworkX graph and a notebook's HTML."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from .result import Community, Result
+
+_FIELDS = ("id", "rank", "level", "parent", "label", "score", "size", "conductance", "certificate", "flag", "reason")
+_NOTEBOOK_ROWS = 25
+
+
+def community_fields(community: Community) -> dict[str, Any]:
+    """A community's scalar fields by name."""
+    return {name: getattr(community, name) for name in _FIELDS}
+
+
+def community_frame(result: Result) -> pd.DataFrame:
+    """One row for each community."""
+    return pd.DataFrame([community_fields(community) for community in result.communities], columns=list(_FIELDS))
+
+
+def member_frame(result: Result) -> pd.DataFrame:
+    """One row for each membership, in the order of the communities."""
+    communities, graph = result.communities, result.graph
+    sizes = np.array([community.size for community in communities], np.int64)
+
+    def of_members(name: str, kind: type) -> np.ndarray:
+        return np.concatenate([np.empty(0, kind), *(getattr(c._membership, name) for c in communities)])
+
+    def of_communities(name: str, kind: type) -> np.ndarray:
+        return np.repeat(np.array([getattr(c, name) for c in communities], kind), sizes)
+
+    positions = of_members("positions", np.int64)
+    return pd.DataFrame(
+        {
+            "url": graph.pages[positions],
+            "title": "" if graph.titles is None else graph.titles[positions],
+            "community": of_communities("id", object),
+            "community_rank": of_communities("rank", np.int64),
+            "level": of_communities("level", np.int64),
+            "label": of_communities("label", object),
+            "role": of_members("roles", object),
+            "authority": of_members("authority", np.float64),
+            "hub": of_members("hub", np.float64),
+            "rank": np.arange(len(positions)) - np.repeat(np.cumsum(sizes) - sizes, sizes) + 1,
+            "core": of_members("in_core", bool),
+        }
+    )
+
+
+def best_memberships(result: Result) -> pd.DataFrame:
+    """The rows of `member_frame` that give each page its best-ranked level-0 community."""
+    members = member_frame(result)
+    return members[members["level"] == 0].drop_duplicates("url").reset_index(drop=True)
+
+
+def plain_data(result: Result) -> dict[str, Any]:
+    """Dicts, lists and scalars only."""
+    return {
+        "method": result.method,
+        "parameters": dict(result.parameters),
+        "pages": result.graph.page_count,
+        "links": result.graph.link_count,
+        "unassigned": result.unassigned,
+        "notes": list(result.notes),
+        "communities": [
+            {
+                **community_fields(community),
+                "details": dict(community.details),
+                "core": list(community.core),
+                "members": _plain_members(result, community),
+            }
+            for community in result.communities
+        ],
+        "bridges": [bridge._asdict() for bridge in result.bridges],
+        "tables": {name: dict(table.columns) for name, table in result.tables.items()},
+    }
+
+
+def _plain_members(result: Result, community: Community) -> list[dict[str, Any]]:
+    titles = result.graph.titles
+    return [
+        {"url": url, "title": "" if titles is None else titles[position], "role": role, "authority": a, "hub": h}
+        for (url, role, a, h, _), position in zip(community.members, community._membership.positions, strict=True)
+    ]
+
+
+def networkx_graph(result: Result) -> nx.DiGraph:
+    """Nodes carry their membership, edges their count as ``weight``."""
+    import networkx as nx
+
+    pages, titles, links = result.graph.pages, result.graph.titles, result.graph.matrix.tocoo()
+    graph = nx.DiGraph(method=result.method)
+    graph.add_nodes_from(pages if titles is None else zip(pages, ({"title": title} for title in titles), strict=True))
+    graph.add_weighted_edges_from(zip(pages[links.row], pages[links.col], links.data.tolist(), strict=True))
+    for row in best_memberships(result).drop(columns=["title", "level"]).to_dict("records"):
+        graph.nodes[row.pop("url")].update(row)
+    return graph
+
+
+def notebook_html(result: Result) -> str:
+    """The first level-0 communities as an HTML table."""
+    shown = result.level(0)[:_NOTEBOOK_ROWS]
+    table = pd.DataFrame(
+        {
+            "rank": [c.rank for c in shown],
+            "label": [c.label for c in shown],
+            "pages": [c.size for c in shown],
+            "conductance": [round(c.conductance, 3) for c in shown],
+            "top authority": [str(result.graph.pages[c._membership.positions[0]]) for c in shown],
+            "flag": [c.flag or "" for c in shown],
+        }
+    )
+    caption = f"{repr(result)[1:-1]}. The first {len(shown)} are shown; {result.unassigned:,} pages are unassigned."
+    return f"<p>{escape(caption)}</p>{table.to_html(index=False, escape=True)}"

@@ -1,0 +1,52 @@
+"""What the benchmarks share: the public graphs, a clock and a table."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+
+from webcomm.algorithms import LinkGraph
+
+Value = TypeVar("Value")
+
+
+def graph_folder(name: str) -> Path:
+    """The folder of one public graph, under ``WEBCOMM_DATA``."""
+    folder = Path(os.environ.get("WEBCOMM_DATA", "")) / "graphs" / name
+    if not folder.is_dir():
+        sys.exit(f"There is no {folder}. Set WEBCOMM_DATA as docs/benchmarks/README.md describes.")
+    return folder
+
+
+def read_table(name: str, table: str) -> pd.DataFrame:
+    """The "links" or "pages" of a public graph, as text."""
+    return pd.read_csv(graph_folder(name) / f"{table}.csv.gz", dtype=str, keep_default_na=False)
+
+
+def read_graph(name: str) -> LinkGraph:
+    """A public graph's links, with its ids as published."""
+    return LinkGraph.from_pandas(read_table(name, "links"))
+
+
+def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[float, Value]:
+    """The shortest wall time of ``work`` in seconds, and its last value."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - start)
+    return min(times), value
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a Markdown table, each row as soon as it is known."""
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()

@@ -1,0 +1,27 @@
+"""What readers hand to the store: plain tables whose URLs are page keys already."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+MAX_TITLE_CHARACTERS = 500
+MAX_ANCHOR_CHARACTERS = 200
+MAX_TEXT_CHARACTERS = 20_000
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A slice of one input. Any table may be absent, and so may any column in brackets.
+
+    Attributes:
+        links: source, target, [count, anchor, nofollow, position]. Repeats, also in other batches, add up.
+        pages: url, [title, text, status, rank, fetched_at]. A null leaves what the store has.
+            ``fetched_at`` is in seconds since 1970.
+        redirects: source, target.
+    """
+
+    links: pd.DataFrame | None = None
+    pages: pd.DataFrame | None = None
+    redirects: pd.DataFrame | None = None
