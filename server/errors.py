@@ -1,0 +1,5 @@
+"""What the local server raises."""
+
+
+class ServerError(Exception):
+    """The local Neo4j cannot be fetched, configured, started or stopped. The message says what to do."""
