@@ -1,0 +1,78 @@
+"""The report's one file: markup, style, scripts and data under a strict Content-Security-Policy."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import os
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from ..algorithms import Result
+from .payload import payload
+
+_SCRIPTS = (
+    "dom",
+    "model",
+    "pack",
+    "scenes",
+    "labels",
+    "map",
+    "panel",
+    "cards",
+    "relations",
+    "charts",
+    "search",
+    "main",
+)
+_LISTED_WITHOUT_SCRIPTS = 50
+
+
+def write_report(result: Result, path: str | os.PathLike[str], title: str | None = None) -> Path:
+    """Write ``result`` as one HTML file that makes no network request, and return its path.
+
+    The file holds a map, a card for each community, a search for pages, the hierarchy, the links
+    between communities and the method's own pictures. Its size is bounded: of a large result it
+    holds the most important part, and says so. The same result always gives the same bytes.
+    """
+    document = _document(result, title or "Web communities")
+    target = Path(path)
+    target.write_bytes(document.encode("utf-8", "backslashreplace"))  # A lone surrogate becomes its JSON escape.
+    return target
+
+
+def _document(result: Result, title: str) -> str:
+    style = _read("assets/report.css")
+    library = _read("vendor/cytoscape.min.js")
+    script = "\n".join(_read(f"assets/{name}.js") for name in _SCRIPTS)
+    policy = (
+        f"default-src 'none'; script-src {_source_hash(library)} {_source_hash(script)}; "
+        f"style-src {_source_hash(style)}; img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    listed = result.level(0)[:_LISTED_WITHOUT_SCRIPTS]
+    return Template(_read("assets/report.html")).substitute(
+        title=escape(title),
+        policy=policy,
+        style=style,
+        library=library,
+        script=script,
+        data=_inline_json(payload(result)),
+        listing="".join(f"<li>{escape(community.label)} ({community.size:,} pages)</li>" for community in listed),
+    )
+
+
+def _read(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+def _source_hash(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
+def _inline_json(data: dict[str, Any]) -> str:
+    """JSON without a "<", so that no text can end the element that holds it."""
+    return json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
