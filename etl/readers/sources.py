@@ -1,0 +1,123 @@
+"""The bytes of a file: unpacked as they are read, within a limit, and ending quietly where they are damaged."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from ..errors import InputError
+from . import limits
+from .reports import FileReport
+
+_HEAD_BYTES = 4096
+_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"\xfd7zXZ\x00": lzma.open,
+    b"\x28\xb5\x2f\xfd": partial(pa.CompressedInputStream, compression="zstd"),
+    **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
+}
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a member of a zip file, which can be opened any number of times.
+
+    Attributes:
+        opener: Gives its bytes as stored.
+        allowance: The most bytes that it may unpack to.
+        path: Where it lies, if it is a file of its own.
+    """
+
+    name: str
+    opener: Callable[[], Any]
+    allowance: int
+    path: Path | None = None
+
+    @contextmanager
+    def open(self, report: FileReport) -> Iterator[io.BufferedReader]:
+        """Its unpacked bytes. Where they are damaged they end, and ``report`` says so."""
+        with self.opener() as stored:
+            start = _Guarded(stored, self, report).attempt(stored.peek, 16)
+            unpack = next((unpack for magic, unpack in _UNPACKERS.items() if start.startswith(magic)), None)
+            yield io.BufferedReader(_Guarded(unpack(stored) if unpack else stored, self, report), 2**16)
+
+    def head(self) -> bytes:
+        """Its first unpacked bytes."""
+        report = FileReport(self.name)
+        with self.open(report) as stream:
+            head = stream.read(_HEAD_BYTES)
+        if report.truncated and not head:
+            raise InputError(f"{self.name} is {report.truncated}, and nothing before that is whole.")
+        return head
+
+    def seekable_path(self, format: str) -> Path:
+        """Its path, for a format that cannot be read as a stream."""
+        with self.opener() as stored:
+            if self.path is None or stored.peek(16).startswith(tuple(_UNPACKERS)):
+                raise InputError(f"{self.name} is a packed {format} file. Unpack it first.")
+        return self.path
+
+
+def file_source(path: Path, resources: ExitStack) -> Source:
+    """The source at ``path``. A pipe is copied to a temporary file, which ``resources`` removes."""
+    name = str(path)
+    if path.is_fifo():
+        copy = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="webcomm-"))) / "piped"
+        with path.open("rb") as pipe, copy.open("wb") as file:
+            shutil.copyfileobj(pipe, file)
+        path = copy
+    if not path.exists():
+        raise InputError(f"There is no file {name}.")
+    if not path.is_file():
+        raise InputError(f"{name} is {'a folder: name the files in it' if path.is_dir() else 'not a file'}.")
+    allowance = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * path.stat().st_size)
+    return Source(name, partial(path.open, "rb"), allowance, path)
+
+
+def too_packed(name: str) -> InputError:
+    """The error for a file that unpacks beyond its allowance."""
+    return InputError(
+        f"{name} unpacks to over {limits.MAX_EXPANSION} times its size, as a compression bomb does. "
+        "If you trust it, unpack it first."
+    )
+
+
+class _Guarded(io.RawIOBase):
+    def __init__(self, stream: Any, source: Source, report: FileReport) -> None:
+        self._stream, self._name, self._report = stream, source.name, report
+        self._left = source.allowance
+        self._broken = False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.attempt(self._stream.read1, min(len(buffer), 2**16))
+        self._left -= len(data)
+        if self._left < 0:
+            raise too_packed(self._name)
+        buffer[: len(data)] = data
+        return len(data)
+
+    def attempt(self, read: Callable[[int], bytes], size: int) -> bytes:
+        try:
+            return b"" if self._broken else read(size)
+        except _DAMAGE as error:
+            self._broken = True
+            self._report.truncated = "cut short" if isinstance(error, EOFError) else f"damaged ({error})"
+            return b""

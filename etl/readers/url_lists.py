@@ -1,0 +1,77 @@
+"""Lists of URLs: seeds for a crawl, roots for a topic."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from ..batch import Batch
+from ..errors import InputError
+from . import values
+from .cleaning import Rows
+from .formats import recognise
+from .identity import Identity
+from .inputs import Input, Request
+from .reports import FileReport, quoted
+from .sources import file_source
+from .text import GUESSED, WESTERN
+
+_TRAILING_COMMENT = re.compile(r"\s#.*", re.DOTALL)
+
+
+def read_url_list(path: str | os.PathLike[str]) -> list[str]:
+    """The URLs in a text file, table, workbook or search engine's response: in order, as typed, each once.
+
+    Where a ``rank`` column has values, it gives the order, and rows without one are left out.
+
+    Raises:
+        InputError: There is no URL, or a line holds something else. The message names that line.
+    """
+    with ExitStack() as resources:
+        inputs = recognise(file_source(Path(path), resources), Request({}, None, True, resources))
+        entries = [entry for input in inputs for entry in _entries(input)]
+    ranked = sorted((entry for entry in entries if entry[1] < math.inf), key=lambda entry: entry[1])
+    if not entries:
+        raise InputError(f"{path} has no URLs.")
+    return list(dict.fromkeys(url for url, _ in ranked or entries))
+
+
+def _entries(input: Input) -> Iterator[tuple[str, float]]:
+    """Each URL with its rank; infinity for none."""
+    report, identity = input.report, Identity(None, as_typed=False)
+    for part in input.parts():
+        if isinstance(part, Batch) or "url" not in part.column_names:
+            raise InputError(f"{report.name} is no list of URLs, but {report.format}. Give one URL a line.")
+        rows = Rows(part, input)
+        urls = [_TRAILING_COMMENT.sub("", url).rstrip() for url in rows.cells["url"].to_pylist()]
+        ranks = rows.cells["rank"].to_pylist() if "rank" in rows else [""] * len(urls)
+        for line, url, key, rank in zip(rows.lines, urls, identity.keys(urls), ranks, strict=True):
+            place = f"{report.name}, {report.unit} {line}"
+            if url and key is None:
+                raise InputError(f"{place}: {identity.fault(url)}.")
+            if url:
+                _require_plain_meaning(url, place, report)
+                yield url, _rank(rank, place)
+    if report.examples:
+        raise InputError(f"{report.name}, {report.unit} {report.examples[0].line}: {report.examples[0].cause}.")
+    if report.truncated:
+        raise InputError(f"{report.name} is {report.truncated}.")
+
+
+def _require_plain_meaning(url: str, place: str, report: FileReport) -> None:
+    if re.search(r"\shttps?://", url):
+        raise InputError(f"{place}: {quoted(url)} holds more than one URL. Give one a line.")
+    if not url.isascii() and any(GUESSED in note and WESTERN not in note for note in report.notes):
+        raise InputError(f"{place}: this URL is not UTF-8, and its encoding is uncertain. Save the file as UTF-8.")
+
+
+def _rank(cell: str, place: str) -> float:
+    try:
+        rank = values.number(cell)
+    except ValueError:
+        raise InputError(f"{place}: the rank {quoted(cell)} is not a number of 0 or more.") from None
+    return math.inf if rank is None else rank
