@@ -42,6 +42,11 @@ class Network(NamedTuple):
         """The number of vertices."""
         return len(self.volumes)
 
+    @property
+    def tails(self) -> Indices:
+        """For each entry of ``neighbours``, the vertex whose neighbour it is."""
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.starts))
+
     def contract(self, labels: Indices) -> Network:
         """The network with one vertex for each label, from 0 to the highest. Edges inside a group vanish."""
         volumes = np.bincount(labels, self.volumes)
