@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from .output import note, progress_display
+
 if TYPE_CHECKING:
     from ..server import LocalServer, Running
 
@@ -26,19 +28,17 @@ StatusFormat = Annotated[Literal["table", "json"], typer.Option("--format", help
 @app.command()
 def start(home: Home = None, format: StatusFormat = "table") -> None:
     """Start the local Neo4j, which is downloaded the first time, and print how to connect."""
-    from .output import progress_display
-
     server = _server(home)
     with progress_display() as progress:
         running = server.start(progress)
     _print_status(server, running, format)
-    typer.echo(f"Neo4j stays up until you run `{_command('stop', home)}`.", err=True)
+    note(f"Neo4j stays up until you run `{_command('stop', home)}`.")
 
 
 @app.command()
 def stop(home: Home = None) -> None:
     """Stop the local Neo4j. Its data stay."""
-    typer.echo("Stopped the local Neo4j." if _server(home).stop() else "The local Neo4j is not running.", err=True)
+    note("Stopped the local Neo4j." if _server(home).stop() else "The local Neo4j is not running.")
 
 
 @app.command()
@@ -48,11 +48,28 @@ def status(home: Home = None, format: StatusFormat = "table") -> None:
     _print_status(server, server.status(), format)
 
 
+@app.command()
+def plugin(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Your server's plugins folder.")],
+) -> None:
+    """Build the plugin for a Neo4j of your own, and print the lines to add to its neo4j.conf."""
+    from ..server.config import conf_text
+    from ..server.plugin import install_plugin, plugin_settings
+    from ..server.releases import choose_release
+
+    release = choose_release()
+    with progress_display() as progress:
+        jar = install_plugin(output, release, release.jars(progress), progress)
+    note(f"Wrote {jar}. It belongs in your server's plugins folder. Add this to neo4j.conf, and restart Neo4j:")
+    typer.echo(conf_text(plugin_settings()), nl=False)
+    note("If neo4j.conf sets dbms.security.procedures.allowlist, add webcomm.* to it.")
+
+
 def _server(home: Path | None) -> LocalServer:
     from ..server import LocalServer
 
     if os.environ.get("NEO4J_URI"):
-        typer.echo("NEO4J_URI is set, so other commands use that server. This one is about the local server.", err=True)
+        note("NEO4J_URI is set, so other commands use that server. This one is about the local server.")
     return LocalServer(home)
 
 

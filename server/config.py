@@ -13,6 +13,7 @@ from typing import NamedTuple
 import psutil
 
 from .errors import ServerError
+from .plugin import plugin_settings
 from .releases import Release
 
 HOST = "127.0.0.1"
@@ -87,6 +88,7 @@ class Options:
             **_DEFAULTS,
             **({} if release.line == "lts" else _CALENDAR_DEFAULTS),
             "server.memory.pagecache.size": f"{self.page_cache_mb}m",
+            **plugin_settings(),
             **self.settings,
             **addresses,
         }

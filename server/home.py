@@ -15,8 +15,6 @@ from .errors import ServerError
 from .folders import write_private
 from .jvm import class_path, run_tool
 
-_CAUSES = (r"Caused by: (?:[\w.$]+: )?(.+)", r"(?:ERROR|Error:?|Exception:) +(.+)", r"(\S.*)")
-
 
 class Record(NamedTuple):
     """The last start."""
@@ -85,7 +83,6 @@ class Neo4jHome:
     def failure(self) -> str:
         """The deepest cause that the log gives for a failed start."""
         text = self.log.read_text(errors="replace")
-        for pattern in _CAUSES:
-            if causes := re.findall(pattern, text):
-                return str(causes[-1 if pattern is _CAUSES[0] else 0]).strip().rstrip(".")[:300]
-        return "it ended without a word"
+        causes = re.findall(r"Caused by: (?:[\w.$]+: )?(.+)", text) or re.findall(r" ERROR +(.+)", text)[:1]
+        cause = causes[-1] if causes else "; ".join(text.strip().splitlines()[-3:])
+        return cause.strip().rstrip(".")[:300] or "it ended without a word"

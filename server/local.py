@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,8 +12,9 @@ from .errors import ServerError
 from .folders import Progress, absolute, default_home, locked, no_progress, write_private
 from .home import Neo4jHome, Record
 from .jvm import class_path, serves, start_daemon, stop_daemons
+from .plugin import install_plugin
 from .ports import bolt_answers, choose_ports
-from .releases import Release, release_named
+from .releases import Release, choose_release
 
 START_SECONDS = 600
 PORT_ATTEMPTS = 3
@@ -99,7 +99,7 @@ class LocalServer:
     def _release(self) -> Release:
         stored = self._files.store_version()
         line = Release(stored).line if stored else "lts"
-        release = release_named(self._version or os.environ.get("WEBCOMM_NEO4J_VERSION") or line)
+        release = choose_release(self._version, line)
         if stored and release.line != line:
             raise ServerError(
                 f"The data in {self.home} belong to Neo4j {stored}, so {release.version} may not open them: "
@@ -110,8 +110,9 @@ class LocalServer:
     def _launch(self, release: Release, progress: Progress) -> Record:
         options = Options.choose(*self._given)
         jars = release.jars(progress)
-        progress("Starting Neo4j", 0, None)
         stop_daemons(self._files.path)
+        install_plugin(self._files.path / "plugins", release, jars, progress)
+        progress("Starting Neo4j", 0, None)
         self._files.ensure_password(jars)
         for _ in range(PORT_ATTEMPTS):
             record = self._spawn(release, options, jars)

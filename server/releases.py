@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,8 +32,9 @@ class Release:
         return fetch(pinned(f"neo4j-{self.version}"), f"Downloading Neo4j {self.version} (kB)", progress)
 
 
-def release_named(name: str) -> Release:
-    """The pinned release with this version, or of this line."""
+def choose_release(name: str | None = None, line: str = "lts") -> Release:
+    """The pinned release with the version or line that ``name``, the environment or else ``line`` gives."""
+    name = name or os.environ.get("WEBCOMM_NEO4J_VERSION") or line
     releases = [Release(path.stem.removeprefix("neo4j-")) for path in sorted(LISTS.glob("neo4j-*.txt"), reverse=True)]
     for release in releases:
         if name.strip().lower() in (release.version, release.line):
