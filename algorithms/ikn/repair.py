@@ -55,7 +55,7 @@ class Closer:
 @kernel
 def _shrink(network: Network, members: Indices, inside: Mask, inward: Indices, queue: Indices) -> Indices:
     """Leaves ``inside`` and ``inward`` as it found them, all zero. The result is a view of ``queue``."""
-    starts, neighbours, weights, degrees = network
+    starts, neighbours, weights, degrees, _ = network
     for page in members:
         inside[page] = True
     dropped = 0
@@ -87,7 +87,7 @@ def _shrink(network: Network, members: Indices, inside: Mask, inward: Indices, q
 @kernel
 def _grow(network: Network, members: Indices, inside: Mask, inward: Indices, queue: Indices) -> Indices:
     """Leaves ``inside`` and ``inward`` as it found them, all zero. The result is a view of ``queue``."""
-    starts, neighbours, weights, degrees = network
+    starts, neighbours, weights, degrees, _ = network
     for i, page in enumerate(members):
         inside[page], queue[i] = True, page
     done, size = 0, len(members)
