@@ -24,4 +24,7 @@ MAX_EXPANSION = 500
 
 FREE_EXPANSION_BYTES = 64 * MIB
 
+ARCHIVE_EXPANSION_FACTOR = 3
+"""A web archive may grow this many times more than other files."""
+
 MAX_ZIP_MEMBERS = 10_000

@@ -19,7 +19,7 @@ from .identity import Identity
 from .inputs import Input, Request
 from .limits import MIB
 from .reports import FileReport
-from .sources import file_source
+from .sources import check_readable, file_source
 from .text import check_encoding
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -61,6 +61,8 @@ class Reading:
         self._base, self._encoding, self._as_typed = base, encoding, as_typed
         self._progress = progress or no_progress
         self.reports: list[FileReport] = []
+        for path, _ in self._files:
+            check_readable(path)
         check_named(self._columns)
         if encoding is not None:
             check_encoding(encoding)

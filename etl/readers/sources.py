@@ -41,12 +41,14 @@ class Source:
         opener: Gives its bytes as stored.
         allowance: The most bytes that it may unpack to.
         path: Where it lies, if it is a file of its own.
+        damage: What is known to be wrong with the file around it.
     """
 
     name: str
     opener: Callable[[], Any]
     allowance: int
     path: Path | None = None
+    damage: str | None = None
 
     @contextmanager
     def open(self, report: FileReport) -> Iterator[io.BufferedReader]:
@@ -55,6 +57,7 @@ class Source:
             start = _Guarded(stored, self, report).attempt(stored.peek, 16)
             unpack = next((unpack for magic, unpack in _UNPACKERS.items() if start.startswith(magic)), None)
             yield io.BufferedReader(_Guarded(unpack(stored) if unpack else stored, self, report), 2**16)
+        report.truncated = self.damage or report.truncated
 
     def head(self) -> bytes:
         """Its first unpacked bytes."""
@@ -67,26 +70,32 @@ class Source:
 
     def seekable_path(self, format: str) -> Path:
         """Its path, for a format that cannot be read as a stream."""
-        with self.opener() as stored:
-            if self.path is None or stored.peek(16).startswith(tuple(_UNPACKERS)):
-                raise InputError(f"{self.name} is a packed {format} file. Unpack it first.")
-        return self.path
+        if self.path is not None:
+            with self.opener() as stored:
+                if not stored.peek(16).startswith(tuple(_UNPACKERS)):
+                    return self.path
+        raise InputError(f"{self.name} is a {format} file that was packed again. Unpack it first.")
 
 
 def file_source(path: Path, resources: ExitStack) -> Source:
     """The source at ``path``. A pipe is copied to a temporary file, which ``resources`` removes."""
     name = str(path)
+    check_readable(path)
     if path.is_fifo():
         copy = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="webcomm-"))) / "piped"
         with path.open("rb") as pipe, copy.open("wb") as file:
             shutil.copyfileobj(pipe, file)
         path = copy
-    if not path.exists():
-        raise InputError(f"There is no file {name}.")
-    if not path.is_file():
-        raise InputError(f"{name} is {'a folder: name the files in it' if path.is_dir() else 'not a file'}.")
     allowance = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * path.stat().st_size)
     return Source(name, partial(path.open, "rb"), allowance, path)
+
+
+def check_readable(path: Path) -> None:
+    """Raise unless ``path`` is a file or a pipe."""
+    if not path.exists():
+        raise InputError(f"There is no file {path}.")
+    if not (path.is_file() or path.is_fifo()):
+        raise InputError(f"{path} is {'a folder: name the files in it' if path.is_dir() else 'not a file'}.")
 
 
 def too_packed(name: str) -> InputError:
@@ -95,6 +104,18 @@ def too_packed(name: str) -> InputError:
         f"{name} unpacks to over {limits.MAX_EXPANSION} times its size, as a compression bomb does. "
         "If you trust it, unpack it first."
     )
+
+
+@contextmanager
+def library_faults(name: str, format: str) -> Iterator[None]:
+    """Turn whatever a library raises for a malformed file into an `InputError`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(f"{name} is a damaged or incomplete {format} file ({detail}).") from error
 
 
 class _Guarded(io.RawIOBase):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 import re
 import unicodedata
@@ -49,6 +50,11 @@ def most_url_like(candidates: Mapping[Key, Iterable[str]]) -> Key | None:
 def text(cell: str) -> str | None:
     """One line of printable text, with its accents composed."""
     return " ".join(unicodedata.normalize("NFC", _UNPRINTABLE.sub("", unguard(cell))).split()) or None
+
+
+def unescape(cell: str) -> str:
+    """Replace HTML entities. Only those with a semicolon count, so that ``&copy=1`` stays in a URL."""
+    return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), cell) if "&" in cell else cell
 
 
 def number(cell: str, decimal_comma: bool = False) -> float | None:
