@@ -17,10 +17,13 @@ from numpy.typing import NDArray
 from ..graph import Floats, Indices
 from ..kernels import kernel
 
-LANES = 16
+LANES = 8
 CUTOFF = 1e-4
 MIN_MASS = 0.9
 """Entries below the cutoff are dropped, unless that leaves a row with less than this much of its sum."""
+
+FAINT = 3e-4
+"""So are entries below this after an inflation of 2 or more. A gentler inflation needs, and gets, a lower bar."""
 
 Singles = NDArray[np.float32]
 Rows = tuple[Indices, Indices, Singles]
@@ -52,9 +55,9 @@ def _advance(
         reached = _multiply(matrix, factors, _gather(matrix, batch, slots, factors), slots, sums)
         for lane, row in enumerate(batch):
             end = used + _prune(sums, reached, lane, spare, columns[used : used + width], shares[used : used + width])
-            excess[row], favourite[row] = _inflate(
-                columns[used:end], shares[used:end], sizes, inflation, row, excess[row]
-            )
+            own_columns, own_shares = columns[used:end], shares[used:end]
+            excess[row], favourite[row] = _inflate(own_columns, own_shares, sizes, inflation, row, excess[row])
+            end = used + _drop_faint(own_columns, own_shares, FAINT * min(1.0, inflation - 1) ** 2)
             lengths[first + lane], used = end - used, end
     return used
 
@@ -185,3 +188,17 @@ def _inflate(
     for entry in range(len(shares)):
         shares[entry] /= total
     return new_excess / total, favourite
+
+
+@kernel
+def _drop_faint(columns: Indices, shares: Singles, bar: float) -> int:
+    """Move the entries above the bar to the front, rescale them and count them."""
+    kept, total = 0, 0.0
+    for entry in range(len(shares)):
+        share = shares[entry]
+        columns[kept], shares[kept] = columns[entry], share
+        kept += share > bar
+        total += share * (share > bar)
+    for entry in range(kept):
+        shares[entry] /= total
+    return kept
