@@ -1,0 +1,111 @@
+"""Time and peak memory on cnr-2000 and on a tenth of it: ``python -m benchmarks.scale METHOD...``.
+
+Each run is all of `detect` with default parameters, in a fresh process whose kernels are already on disk. The tenth
+is the first pages in crawl order that hold a tenth of the links among them. ``--compile`` times the first use of each
+method with an empty kernel cache instead.
+"""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import os
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from webcomm.algorithms import LinkGraph, detect
+
+from .common import graph_folder, print_table, timed
+
+_BYTES_A_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class Run(NamedTuple):
+    """One measurement. ``silence`` is the longest time without a progress report, when Ctrl-C may have to wait."""
+
+    pages: int
+    links: int
+    communities: int
+    seconds: float
+    megabytes: float
+    silence: float
+
+
+def crawl(share: float) -> LinkGraph:
+    """The first pages of cnr-2000 that have this share of its links among them."""
+    links = pd.read_csv(graph_folder("cnr-2000") / "links.csv.gz")
+    later_end = np.maximum(links["source"], links["target"])
+    return LinkGraph.from_pandas(links[later_end <= later_end.quantile(share)])
+
+
+def run(method: str, graph: LinkGraph, progress: Callable[..., None] | None = None) -> int:
+    """Run a method with its defaults, and count its communities. `flow` starts from the page with most links."""
+    given = {"pages": [graph.pages[np.diff(graph.undirected().indptr).argmax()]]} if method == "flow" else {}
+    return len(detect(graph, method, progress=progress, **given).level(0))
+
+
+def first_use(method: str) -> float:
+    """The time of a run on a small graph, which is nearly all loading or compiling kernels."""
+    graph = LinkGraph.from_networkx(nx.relaxed_caveman_graph(40, 20, 0.02, seed=0))
+    return timed(lambda: run(method, graph))[0]
+
+
+def measure(method: str, share: float) -> Run:
+    """Measure one run. The peak memory is that of the whole process, with the reading of the graph."""
+    first_use(method)
+    graph = crawl(share)
+    moments = [time.perf_counter()]
+    communities = run(method, graph, lambda *_: moments.append(time.perf_counter()))
+    moments.append(time.perf_counter())
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _BYTES_A_UNIT / 1e6
+    seconds, silence = moments[-1] - moments[0], float(np.diff(moments).max())
+    return Run(graph.page_count, graph.link_count, communities, seconds, megabytes, silence)
+
+
+def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
+    """Call ``work`` in a new interpreter."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def scale_rows(methods: list[str]) -> Iterator[tuple[object, ...]]:
+    """A row for the tenth and one for the whole, for each method."""
+    for method in methods:
+        for share in (0.1, 1.0):
+            found = in_fresh_process(measure, method, share)
+            counts = (f"{count:,.0f}" for count in (found.pages, found.links, found.communities))
+            yield method, *counts, f"{found.seconds:.1f}", f"{found.megabytes:,.0f}", f"{found.silence:.1f}"
+
+
+def compile_rows(methods: list[str]) -> Iterator[tuple[object, ...]]:
+    """For each method, the first use with an empty cache and the next one."""
+    for method in methods:
+        with tempfile.TemporaryDirectory() as cache:
+            os.environ["NUMBA_CACHE_DIR"] = cache
+            yield method, *(f"{in_fresh_process(first_use, method):.1f}" for _ in range(2))
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="+", metavar="METHOD")
+    parser.add_argument("--compile", action="store_true", help="time the first use instead")
+    options = parser.parse_args()
+    if options.compile:
+        print_table(["method", "empty cache (s)", "cached (s)"], compile_rows(options.methods))
+    else:
+        header = ["method", "pages", "links", "communities", "time (s)", "peak memory (MB)", "longest silence (s)"]
+        print_table(header, scale_rows(options.methods))
+
+
+if __name__ == "__main__":
+    main()
