@@ -15,3 +15,7 @@ class StoreError(WebcommError):
 
 class StoreUnavailableError(StoreError):
     """Neo4j cannot be reached."""
+
+
+class TransactionTooLargeError(StoreError):
+    """A transaction needs more memory than the server allows."""

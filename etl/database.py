@@ -1,0 +1,201 @@
+"""The connection to Neo4j. Every query goes through `Database`, which puts failures into words."""
+
+from __future__ import annotations
+
+import logging
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeVar
+
+import neo4j
+from neo4j import exceptions
+
+from ..algorithms.method import Progress, no_progress
+from ..cypher.loader import migrations, statement
+from ..server import LocalServer
+from .errors import StoreError, StoreUnavailableError, TransactionTooLargeError
+
+Value = TypeVar("Value")
+Transaction = neo4j.ManagedTransaction
+
+OLDEST_SERVER = (5, 26)
+RETRY_SECONDS = 30.0
+
+# The driver logs each retry; a failure that lasts is raised, and that is what users should see.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+@dataclass(frozen=True)
+class Connection:
+    """Where a Neo4j server is, and how to sign in."""
+
+    uri: str
+    username: str = "neo4j"
+    password: str | None = field(default=None, repr=False)
+    database: str | None = None
+
+    @classmethod
+    def from_environment(cls) -> Connection | None:
+        """The server that ``NEO4J_URI`` names, if it is set."""
+        uri, username, password, database = (
+            os.environ.get(f"NEO4J_{name}") or None for name in ("URI", "USERNAME", "PASSWORD", "DATABASE")
+        )
+        return None if uri is None else cls(uri.strip(), username or "neo4j", password, database)
+
+    @property
+    def address(self) -> str:
+        """The URI without any password, for messages."""
+        return re.sub(r"[^/]*@", "", self.uri)
+
+
+class Database:
+    """Runs Cypher on one database, from any number of threads."""
+
+    def __init__(self, connection: Connection, retry_seconds: float = RETRY_SECONDS) -> None:
+        self.connection = connection
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                connection.uri if "://" in connection.uri else f"bolt://{connection.uri}",
+                auth=None if connection.password is None else (connection.username, connection.password),
+                connection_timeout=10,
+                max_transaction_retry_time=retry_seconds,
+                initial_retry_delay=0.1,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+        except (exceptions.ConfigurationError, ValueError):
+            raise StoreError(
+                f"{connection.address!r} is no Neo4j address. Set NEO4J_URI to one like bolt://localhost:7687, "
+                "with the password in NEO4J_PASSWORD."
+            ) from None
+
+    def read(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+        """Run one query that changes nothing."""
+        return self.transaction(lambda tx: rows(tx, query, **parameters), write=False)
+
+    def write(self, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+        """Run one query in a transaction of its own."""
+        return self.transaction(lambda tx: rows(tx, query, **parameters))
+
+    def transaction(self, work: Callable[[Transaction], Value], write: bool = True) -> Value:
+        """Run ``work`` in one transaction, and again after a deadlock or a lost connection."""
+
+        def attempt(tx: Transaction) -> Value:
+            try:
+                return work(tx)
+            except exceptions.Neo4jError as error:
+                if _is_out_of_memory(error):  # Classed as transient, but trying again cannot help.
+                    raise self._explain(error) from error
+                raise
+
+        with self.session(write) as session:
+            return session.execute_write(attempt) if write else session.execute_read(attempt)
+
+    @contextmanager
+    def session(self, write: bool = True) -> Iterator[neo4j.Session]:
+        """A session whose failures come out as `StoreError`. It retries nothing by itself."""
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        try:
+            with self._driver.session(
+                database=self.connection.database,
+                default_access_mode=mode,
+                bookmark_manager=self._driver.execute_query_bookmark_manager,
+            ) as session:
+                yield session
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            raise self._explain(error) from error
+
+    @contextmanager
+    def holding(self, name: str) -> Iterator[None]:
+        """Keep every other holder of ``name`` waiting, on any machine. The lock ends with our connection."""
+        with self.session() as session:
+            tx = session.begin_transaction()
+            try:
+                tx.run(statement("store/hold"), name=name).consume()
+                yield
+            finally:
+                with suppress(exceptions.Neo4jError, exceptions.DriverError):  # Lost, and so released.
+                    tx.close()
+
+    def server_version(self) -> tuple[int, ...]:
+        """Ask the server for its version, once and without retrying."""
+        with self.session(write=False) as session:
+            agent = session.run("RETURN 1").consume().server.agent or ""
+        return tuple(int(number) for number in re.findall(r"\d+", agent.partition("/")[2])[:2])
+
+    def close(self) -> None:
+        """Close every connection."""
+        self._driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _explain(self, error: exceptions.Neo4jError | exceptions.DriverError) -> StoreError:
+        where = f"Neo4j at {self.connection.address}"
+        code = getattr(error, "code", None) or ""
+        if isinstance(error, exceptions.AuthError) or code.endswith("AuthenticationRateLimit"):
+            return StoreError(f"{where} refused the sign-in. Check NEO4J_USERNAME and NEO4J_PASSWORD.")
+        if code.endswith("DatabaseNotFound"):
+            return StoreError(f"{where} has no database {self.connection.database!r}. Check NEO4J_DATABASE.")
+        if _is_out_of_memory(error):
+            return TransactionTooLargeError(f"{where} ran out of memory for one transaction. Give it a larger heap.")
+        if isinstance(error, exceptions.DriverError) or code.endswith("DatabaseUnavailable"):
+            return StoreUnavailableError(
+                f"{where} cannot be reached. Check that it runs and that NEO4J_URI names its Bolt port; "
+                "without NEO4J_URI, the next command starts the local server."
+            )
+        return StoreError("Neo4j says: " + " ".join(str(error.message).split("\n")[0].split()))
+
+
+def rows(tx: Transaction | neo4j.Transaction, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+    """Run a query inside a transaction, and return its rows."""
+    result = tx.run(query, parameters)
+    keys = result.keys()
+    return [dict(zip(keys, record, strict=True)) for record in result]
+
+
+def open_database(connection: Connection | None = None, progress: Progress = no_progress) -> Database:
+    """Connect, by default to ``NEO4J_URI`` or else the local server, and bring the schema up to date."""
+    connection = connection or Connection.from_environment()
+    if connection is None:
+        running = LocalServer().start(progress)
+        connection = Connection(running.uri, running.username, running.password)
+    database = Database(connection)
+    try:
+        version = database.server_version()
+        if version and version < OLDEST_SERVER:
+            raise StoreError(f"Neo4j at {connection.address} is {version[0]}.{version[-1]}; use 5.26 or later.")
+        migrate(database, migrations())
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def migrate(database: Database, steps: dict[int, list[str]]) -> None:
+    """Apply the steps that the store lacks, and record each. A store that is newer than them is refused."""
+    found = database.read(statement("store/format"))
+    stored, newest = found[0]["format"] if found else 0, max(steps)
+    if stored > newest:
+        raise StoreError(
+            f"This store has format {stored}, but this webcomm knows formats up to {newest}. Upgrade webcomm."
+        )
+    for number in range(stored + 1, newest + 1):
+        for query in steps[number]:
+            try:
+                database.write(query)
+            except StoreError:  # Two first commands can race to make the same index.
+                database.read(statement("store/await-indexes"))
+                database.write(query)
+        database.read(statement("store/await-indexes"))
+        database.write(statement("store/set-format"), format=number)
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    return str(getattr(error, "code", "")).endswith(("OutOfMemoryError", "TransactionMemoryLimit"))
