@@ -2,7 +2,30 @@
 
 from .errors import GraphError, ParameterError
 from .graph import LinkGraph
+from .ikn.closures import ikn_closure, ikn_interior, ikn_join, ikn_meet, ikn_repair
+from .ikn.exact import ikn_search
+from .ikn.partition import ikn_communities
+from .ikn.rules import check_community
+from .ikn.tree import CutTree, cut_tree
 from .registry import detect, methods
 from .result import Community, Result
 
-__all__ = ["Community", "GraphError", "LinkGraph", "ParameterError", "Result", "detect", "methods"]
+__all__ = [
+    "Community",
+    "CutTree",
+    "GraphError",
+    "LinkGraph",
+    "ParameterError",
+    "Result",
+    "check_community",
+    "cut_tree",
+    "detect",
+    "ikn_closure",
+    "ikn_communities",
+    "ikn_interior",
+    "ikn_join",
+    "ikn_meet",
+    "ikn_repair",
+    "ikn_search",
+    "methods",
+]

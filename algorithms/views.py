@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .result import Community, Result
 
 _FIELDS = ("id", "rank", "level", "parent", "label", "score", "size", "conductance", "certificate", "flag", "reason")
+_MEMBER_FIELDS = ("url", "title", "role", "authority", "hub")
 _NOTEBOOK_ROWS = 25
 
 
@@ -27,31 +28,35 @@ def community_frame(result: Result) -> pd.DataFrame:
     return pd.DataFrame([community_fields(community) for community in result.communities], columns=list(_FIELDS))
 
 
+def stacked(result: Result, column: str, kind: type) -> np.ndarray:
+    """One column of every community's `Membership`, end to end."""
+    return np.concatenate([np.empty(0, kind), *(getattr(c._membership, column) for c in result.communities)])
+
+
 def member_frame(result: Result) -> pd.DataFrame:
     """One row for each membership, in the order of the communities."""
     communities, graph = result.communities, result.graph
     sizes = np.array([community.size for community in communities], np.int64)
 
-    def of_members(name: str, kind: type) -> np.ndarray:
-        return np.concatenate([np.empty(0, kind), *(getattr(c._membership, name) for c in communities)])
-
-    def of_communities(name: str, kind: type) -> np.ndarray:
+    def repeated(name: str, kind: type) -> np.ndarray:
         return np.repeat(np.array([getattr(c, name) for c in communities], kind), sizes)
 
-    positions = of_members("positions", np.int64)
+    positions = stacked(result, "positions", np.int64)
+    offsets = np.arange(len(communities)) * graph.page_count
+    cores = np.repeat(offsets, [len(c._membership.core) for c in communities]) + stacked(result, "core", np.int64)
     return pd.DataFrame(
         {
             "url": graph.pages[positions],
             "title": "" if graph.titles is None else graph.titles[positions],
-            "community": of_communities("id", object),
-            "community_rank": of_communities("rank", np.int64),
-            "level": of_communities("level", np.int64),
-            "label": of_communities("label", object),
-            "role": of_members("roles", object),
-            "authority": of_members("authority", np.float64),
-            "hub": of_members("hub", np.float64),
+            "community": repeated("id", object),
+            "community_rank": repeated("rank", np.int64),
+            "level": repeated("level", np.int64),
+            "label": repeated("label", object),
+            "role": stacked(result, "roles", object),
+            "authority": stacked(result, "authority", np.float64),
+            "hub": stacked(result, "hub", np.float64),
             "rank": np.arange(len(positions)) - np.repeat(np.cumsum(sizes) - sizes, sizes) + 1,
-            "core": of_members("in_core", bool),
+            "core": np.isin(np.repeat(offsets, sizes) + positions, cores),
         }
     )
 
@@ -86,11 +91,10 @@ def plain_data(result: Result) -> dict[str, Any]:
 
 
 def _plain_members(result: Result, community: Community) -> list[dict[str, Any]]:
-    titles = result.graph.titles
-    return [
-        {"url": url, "title": "" if titles is None else titles[position], "role": role, "authority": a, "hub": h}
-        for (url, role, a, h, _), position in zip(community.members, community._membership.positions, strict=True)
-    ]
+    own, known = community._membership, result.graph.titles
+    titles = np.full(community.size, "") if known is None else known[own.positions]
+    columns = (column.tolist() for column in (own.pages[own.positions], titles, own.roles, own.authority, own.hub))
+    return [dict(zip(_MEMBER_FIELDS, member, strict=True)) for member in zip(*columns, strict=True)]
 
 
 def networkx_graph(result: Result) -> nx.DiGraph:

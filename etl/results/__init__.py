@@ -1,0 +1,1 @@
+"""Results in the store: writing them back, reading them, and their history."""
