@@ -1,0 +1,5 @@
+"""`python -m webcomm.cli`."""
+
+from .main import main
+
+main()

@@ -1,0 +1,76 @@
+"""`webcomm search`."""
+
+from __future__ import annotations
+
+import shlex
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from .crawl import Delay, Proxy
+from .invocation import command_line
+from .options import Format, Limit, Method, OutputFormat, Settings, method_parameters
+from .output import COMMUNITIES_SHOWN, note, open_store, print_result, progress_display
+
+if TYPE_CHECKING:
+    from ..etl import Store
+
+
+def search(
+    text: Annotated[str, typer.Argument(metavar="TEXT", help="The words to search for.")],
+    engine: Annotated[
+        Literal["searxng", "brave"] | None,
+        typer.Option(help="Ask this engine and crawl its results. Default: search the stored pages."),
+    ] = None,
+    results: Annotated[int, typer.Option(min=1, help="How many results form the root set.")] = 200,
+    wiki: Annotated[
+        list[str] | None,
+        typer.Option(metavar="URL", help="With --engine: a MediaWiki api.php to ask for backlinks. Repeatable."),
+    ] = None,
+    topic: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Save the search as this topic. With --engine the default is TEXT."),
+    ] = None,
+    method: Method = "auto",
+    settings: Settings = None,
+    delay: Delay = 1.0,
+    proxy: Proxy = None,
+    limit: Limit = COMMUNITIES_SHOWN,
+    format: Format = OutputFormat.table,
+) -> None:
+    """Print a query's results, grouped by community."""
+    from ..etl import Store
+
+    parameters = method_parameters(method, settings)
+    name = topic or (" ".join(text.split())[:100] if engine else None)
+    with open_store() as opened, progress_display() as progress:
+        store = Store(opened._database, progress)
+        if name is None:
+            result = store.search(text, method, max_roots=results, **parameters)
+        else:
+            definition = _earlier_definition(store, name, text) | {"max_roots": results, "roots": ()}
+            if engine:
+                from ..crawler import gather
+
+                found = gather(
+                    store, text, engine, results=results, wikis=wiki or (), progress=progress, delay=delay, proxy=proxy
+                )
+                for line in (*str(found.summary).splitlines(), *found.notes):
+                    note(line)
+                definition["roots"] = found.roots
+            store.add_topic(**definition, replace=True)
+            result = store.detect(name, method, **parameters)
+    print_result(result, format, limit)
+    if name:
+        note(f"Saved as the topic {name!r}. Next: {command_line(shlex.join(['report', name, '-o', 'report.html']))}")
+
+
+def _earlier_definition(store: Store, name: str, text: str) -> dict[str, Any]:
+    """The topic to refresh, with the user's options, if the same search was saved before. No other is replaced."""
+    from ..etl import InputError, Topic
+
+    earlier = next((topic for topic in store.topics() if topic.name == name), Topic(name, query=text))
+    if earlier.query != text or earlier.source not in ("query", "roots"):
+        raise InputError(f"A different topic is already called {name!r}. Name another with --topic.")
+    return asdict(earlier)

@@ -1,0 +1,11 @@
+// Each community's most endorsed pages.
+// param: topic
+// param: method = null
+// param: limit = 5
+MATCH (c:Community {topic: $topic, method: $method, level: 0})
+CALL (c) {
+  MATCH (p:Page)-[m:MEMBER_OF]->(c) WHERE m.authority > 0
+  RETURN p, m ORDER BY m.authority DESC, m.rank LIMIT $limit
+}
+RETURN c.rank AS rank, c.id AS community, c.label AS label, p.url AS url, p.title AS title, m.authority AS authority
+ORDER BY rank, authority DESC, m.rank
