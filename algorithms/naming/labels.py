@@ -11,8 +11,9 @@ from ..method import Progress
 from ..result import Membership
 from .addresses import host_of, path_words
 from .phrases import title_phrase
+from .sampling import Sampler
 from .tokens import Text, is_telling
-from .wording import Corpus, leader_of, prominence_of, sample_of
+from .wording import Corpus
 
 MAX_LABEL_LENGTH = 60
 
@@ -31,37 +32,37 @@ def label_groups(
     host, count = Counter(host_of(graph.pages[page]) for page in background).most_common(1)[0]
     mostly_one_host = 2 * count > len(background)
     has_text = any(column is not None and any(column) for column in (graph.titles, graph.anchors))
+    sampler = Sampler(graph)
     if has_text or (host and mostly_one_host):
-        labels = _from_words(graph, memberships, background, progress)
+        labels = _from_words(graph, memberships, sampler, background, progress)
     elif mostly_one_host:
         labels = [_from_ids(membership) for membership in memberships]
     else:
-        labels = [_from_hosts(membership) for membership in memberships]
-    return _told_apart([_tidy(label) for label in labels], memberships, levels)
+        labels = [_from_hosts(membership, sampler.leader(membership)) for membership in memberships]
+    return _told_apart([_tidy(label) for label in labels], memberships, levels, sampler)
 
 
 def _from_words(
-    graph: LinkGraph, memberships: Sequence[Membership], background: Sequence[int], progress: Progress
+    graph: LinkGraph, memberships: Sequence[Membership], sampler: Sampler, background: Sequence[int], progress: Progress
 ) -> list[str]:
     corpus, samples, labels = Corpus(graph), [], []
-    prominence = prominence_of(graph)
     corpus.read(background)
     for done, membership in enumerate(memberships):
         if done % _GROUPS_A_STEP == 0:
             progress("Reading titles", done, len(memberships))
-        samples.append(sample_of(membership, prominence))
+        samples.append(sampler.sample(membership))
         corpus.read(samples[-1])
     for done, (membership, sample) in enumerate(zip(memberships, samples, strict=True)):
         if done % _GROUPS_A_STEP == 0:
             progress("Naming communities", done, len(memberships))
-        labels.append(corpus.label(sample) or _from_hosts(membership))
+        labels.append(corpus.label(sample) or _from_hosts(membership, sample[0]))
     return labels
 
 
-def _from_hosts(membership: Membership) -> str:
+def _from_hosts(membership: Membership, leader: int) -> str:
     """The leader's host, and the commonest other one among the best pages."""
     pages = membership.pages
-    first = host_of(pages[leader_of(membership)])
+    first = host_of(pages[leader])
     if not first:
         return _from_ids(membership)
     others = [host for host in map(host_of, pages[membership.positions[:_HOSTS_READ]]) if host and host != first]
@@ -81,13 +82,15 @@ def _tidy(label: str, length: int = MAX_LABEL_LENGTH) -> str:
     return label if len(label) <= length else label[: length - 1] + "…"
 
 
-def _told_apart(labels: list[str], memberships: Sequence[Membership], levels: Sequence[int]) -> list[str]:
+def _told_apart(
+    labels: list[str], memberships: Sequence[Membership], levels: Sequence[int], sampler: Sampler
+) -> list[str]:
     """The largest group keeps a label. Others add their leader's host or path or, failing that, a number."""
     taken: set[tuple[int, str]] = set()
     numbers: Counter[tuple[int, str]] = Counter()
     for place in sorted(range(len(labels)), key=lambda place: -len(memberships[place].positions)):
         level, plain = levels[place], labels[place]
-        hints = _hints(plain, memberships[place]) if (level, plain.lower()) in taken else []
+        hints = _hints(plain, memberships[place], sampler) if (level, plain.lower()) in taken else []
         while (level, labels[place].lower()) in taken:
             if not hints:
                 numbers[level, plain] += 1
@@ -98,8 +101,8 @@ def _told_apart(labels: list[str], memberships: Sequence[Membership], levels: Se
     return labels
 
 
-def _hints(label: str, membership: Membership) -> list[str]:
+def _hints(label: str, membership: Membership, sampler: Sampler) -> list[str]:
     """What else could be said of a group, the best last."""
-    leader = membership.pages[leader_of(membership)]
+    leader = membership.pages[sampler.leader(membership)]
     hints = title_phrase(Text(path_words(leader)), is_telling), host_of(leader)
     return [_tidy(hint, MAX_LABEL_LENGTH // 2) for hint in hints if hint.lower() not in label.lower()]

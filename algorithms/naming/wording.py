@@ -6,18 +6,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
-import numpy as np
-
-from ..graph import Indices, LinkGraph
-from ..result import Membership
+from ..graph import LinkGraph
 from .addresses import host_of, path_words
 from .phrases import shared_phrase, title_phrase
 from .tokens import Text, is_telling
 
-MAX_PAGES_READ = 80
-"""Of each community."""
 MAX_CHARACTERS_READ = 200
 """Of a page's title, and of its anchors."""
 
@@ -33,31 +28,6 @@ _RULING_THEME = 0.5
 _WEAKEST_PHRASE = 0.3
 _STEM = 5
 _WORD_GAP = re.compile(r"[ .,!&'’-]+")
-
-
-def leader_of(membership: Membership) -> int:
-    """The page that a community gathers around: its best authority, or a hub that stands out more."""
-    hub = membership.hub.argmax()
-    return int(membership.positions[hub if membership.hub[hub] > 1.5 * membership.authority[0] else 0])
-
-
-def prominence_of(graph: LinkGraph) -> Indices:
-    """How well each page may speak for its community: its neighbours, which count threefold for a root page."""
-    neighbours = np.diff(graph.undirected().indptr)
-    return neighbours if graph.root_ranks is None else np.where(graph.root_ranks > 0, 3 * neighbours, neighbours)
-
-
-def sample_of(membership: Membership, prominence: Indices) -> list[int]:
-    """The pages to read: the most prominent, the leader, the best authorities and hubs, and a spread of the rest."""
-    positions = membership.positions
-    leaders = [int(positions[prominence[positions].argmax()]), leader_of(membership)]
-    wanted = min(MAX_PAGES_READ, 3 + int(1.8 * math.sqrt(len(positions))))
-    if len(positions) > wanted:
-        best, spread = wanted // 3, wanted // 2
-        hubs = np.argsort(-membership.hub, kind="stable")[: wanted - best - spread]
-        rest = positions[best :: max(1, (len(positions) - best) // spread)][:spread]
-        positions = np.concatenate((positions[:best], positions[hubs], rest))
-    return list(dict.fromkeys(leaders + positions.tolist()))
 
 
 class Corpus:
@@ -93,23 +63,28 @@ class Corpus:
         return ", ".join(phrases)
 
     def _offers(self, sample: Sequence[int], taken: Sequence[str]) -> Iterator[str]:
-        """Phrases, the best first: what the pages share, their host, and the titles of the leading ones.
+        """Phrases, the best first: clear themes, the leader's title, faint themes and the host.
 
-        Where no theme is clear, a title comes first. ``taken`` is watched, to spare work on what is said already.
+        ``taken`` grows meanwhile. It is watched to spare work on what is said already.
         """
         texts = [self._texts[page] for page in sample]
         counts = Counter(chain.from_iterable(text.keys for text in texts))
         themes = self._themes(counts, len(texts))
-        share = counts[themes[0]] / len(texts) if themes else 0
-        titles = (title_phrase(text, self._is_distinctive) for text in texts[:_TITLES_OFFERED])
-        if share < _CLEAR_THEME:
-            yield next(filter(None, titles), "")
-        for key in themes:
-            if _is_new(key, " ".join(taken).lower()):
-                yield shared_phrase(key, [text for text in texts if key in text.keys][:_HOLDERS_ASKED])
+        titles = filter(None, (title_phrase(text, self._is_distinctive) for text in texts[:_TITLES_OFFERED]))
+        clear = list(takewhile(lambda key: counts[key] >= _CLEAR_THEME * len(texts), themes))
+
+        def phrases(keys: Sequence[str]) -> Iterator[str]:
+            for key in keys:
+                if _is_new(key, " ".join(taken).lower()):
+                    yield shared_phrase(key, [text for text in texts if key in text.keys][:_HOLDERS_ASKED])
+
+        yield from phrases(clear)
+        if not clear or counts[clear[0]] < _RULING_THEME * len(texts):
+            yield from islice(titles, 1)
+        yield from phrases(themes[len(clear) :])
         yield self._own_host(sample)
-        if share < _RULING_THEME:
-            yield next(filter(None, titles), "")
+        if not clear or "".join(taken).isupper():  # An acronym alone tells a reader nothing.
+            yield from islice(titles, 2)
 
     def _is_distinctive(self, key: str) -> bool:
         return self._spread[key] <= max(2, len(self._texts) / 2) and is_telling(key)
@@ -121,7 +96,7 @@ class Corpus:
 
     def _themes(self, counts: Counter[str], pages: int) -> list[str]:
         """The keys with the most weight. Two pages of many may share a word by chance."""
-        fewest = 2 if pages <= _FEW_PAGES else max(3, pages // 16)
+        fewest = 2 if pages <= _FEW_PAGES else max(3, pages // 20)
         ranked = sorted((-self._weight(key, count / pages), key) for key, count in counts.items() if count >= fewest)
         best = list(islice(((-weight, key) for weight, key in ranked if is_telling(key)), _CANDIDATES))
         return [key for weight, key in best if weight >= _WEAKEST_PHRASE * best[0][0]]

@@ -66,7 +66,7 @@ function chart(table, points, width) {
 
 function picture(table, names, rows) {
   const [x, y, mark] = [table.x, table.y, table.mark].map((name) => names.indexOf(name));
-  const tipOf = (row) => names.map((name, column) => `${inWords(name)}: ${figure(row[column])}`).join("\n");
+  const tipOf = (row) => names.map((name, column) => named([name, row[column]])).join("\n");
   const points = rows
     .filter((row) => x >= 0 && row[x] !== null && typeof row[y] === "number")
     .map((row) => ({ x: row[x], y: row[y], marked: Boolean(row[mark]), tip: tipOf(row) }));

@@ -31,6 +31,7 @@ function figure(value) {
 
 const counted = (count, one, many = `${one}s`) => `${figure(count)} ${count === 1 ? one : many}`;
 const inWords = (name) => name.replaceAll(/[_-]/g, " ");
+const named = ([name, value]) => `${inWords(name)} ${figure(value)}`;
 
 const definitions = (pairs) =>
   pairs.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, figure(value))));

@@ -28,7 +28,7 @@ class Labels {
     return { x, y: y + node.renderedHeight() / 2 + height / 2 + 2, width, height };
   }
 
-  /** Moves the labels to their nodes, and hides each that would cover an earlier one. */
+  /** Moves the labels to their nodes, and hides each that would cover an earlier one, or its node. */
   place() {
     const taken = [];
     const [width, height] = [this.cy.width(), this.cy.height()];
@@ -37,7 +37,7 @@ class Labels {
       const onScreen = box.x > 0 && box.x < width && box.y > 0 && box.y < height;
       box.x = Math.min(Math.max(box.x, box.width / 2), width - box.width / 2);
       const visible = onScreen && !taken.some((other) => overlap(box, other));
-      if (visible) taken.push(box);
+      if (visible) taken.push(box, { ...label.node.renderedPosition(), width: 8, height: 8 });
       label.element.style.visibility = visible ? "visible" : "hidden";
       label.element.style.translate = `${Math.round(box.x - box.width / 2)}px ${Math.round(box.y - box.height / 2)}px`;
     }

@@ -1,7 +1,7 @@
 // Puts the report together, and keeps what is open in the address, so that Back and bookmarks work.
 
 function showHeader() {
-  const settings = Object.entries(data.parameters).map(([name, value]) => `${inWords(name)} ${figure(value)}`);
+  const settings = Object.entries(data.parameters).map(named);
   byId("method").textContent = [`Method ${data.method}`, ...settings].join(" · ");
   const figures = ["communities", "pages", "links", "unassigned", "flagged"].map((name) => [name, totals[name]]);
   replaceContent(byId("totals"), definitions(figures.filter(([name, value]) => value > 0 || name === "communities")));

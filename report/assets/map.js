@@ -20,7 +20,7 @@ function mapStyle() {
       "target-arrow-shape": "vee",
       "arrow-scale": 0.6,
       "curve-style": "straight",
-      "line-opacity": 0.25,
+      "line-opacity": "data(opacity)",
       events: "no",
       "z-index": 2,
     },
@@ -52,7 +52,7 @@ class CommunityMap {
     this.listenToPointer();
     this.listenToKeys();
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.cy.style(mapStyle()));
-    new ResizeObserver(() => this.width && this.width !== frame.clientWidth && this.draw()).observe(frame);
+    new ResizeObserver(() => frame.clientWidth > 0 && frame.clientWidth !== this.width && this.draw()).observe(frame);
   }
 
   /** Shows one community, with a page picked out, or without one the overview. */
@@ -72,7 +72,9 @@ class CommunityMap {
       : overviewScene(frame, (label) => this.labels.measure(label));
     this.labels.show([]);
     this.cy.resize().elements().remove();
-    this.cy.add(scene.elements).layout({ ...scene.layout, fit: false }).run();
+    this.cy.add(scene.elements);
+    scene.arrange?.(this.cy);
+    this.fitted = scene.fitted;
     this.labels.show(scene.labels);
     byId("map-caption").textContent = scene.caption;
     byId("back").hidden = !this.community;
@@ -93,7 +95,8 @@ class CommunityMap {
     const { x1, y1, w, h } = this.cy.nodes().boundingBox();
     const [width, height] = [this.cy.width(), this.cy.height()];
     const zoom = Math.min(1.3, (width - Math.min(110, width / 8)) / w, (height - 76) / h);
-    this.cy.viewport({ zoom, pan: { x: width / 2 - zoom * (x1 + w / 2), y: height / 2 - 14 - zoom * (y1 + h / 2) } });
+    const pan = { x: width / 2 - zoom * (x1 + w / 2), y: height / 2 - zoom * (y1 + h / 2) };
+    this.cy.viewport(this.fitted ? { zoom: 1, pan: { x: width / 2, y: height / 2 } } : { zoom, pan });
     this.labels.place();
   }
 

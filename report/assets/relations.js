@@ -16,6 +16,7 @@ function branch(community, depth, largest, first) {
   const share = { ...tinted(community), "--share": community.size / largest };
   const line = communityRow(community, figure(community.size), "div");
   const item = html("li", {}, line);
+  line.lastChild.before(html("span", { class: "muted" }, Object.entries(community.details).slice(0, 2).map(named).join(" · ")));
   line.append(html("span", { class: "bar", style: share }));
   if (!community.children.length) {
     line.prepend(html("span", { class: "twisty" }));

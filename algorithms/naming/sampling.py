@@ -1,0 +1,44 @@
+"""Which pages speak for a community."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..graph import LinkGraph
+from ..result import Membership
+
+MAX_PAGES_READ = 100
+"""Of each community."""
+
+_CLEAR_LEAD = 1.5
+
+
+class Sampler:
+    """Picks the few pages of a community that are read, so that naming stays cheap on any graph."""
+
+    def __init__(self, graph: LinkGraph) -> None:
+        neighbours = np.diff(graph.undirected().indptr)
+        self._reach = None if graph.root_ranks is None else np.where(graph.root_ranks > 0, neighbours, 0)
+
+    def leader(self, membership: Membership) -> int:
+        """The page that it gathers around: a root with as many neighbours as half of it, else its best page."""
+        positions = membership.positions
+        if self._reach is not None:
+            root = positions[self._reach[positions].argmax()]
+            if 2 * self._reach[root] >= len(positions):
+                return int(root)
+        hub = membership.hub.argmax()
+        return int(positions[hub if membership.hub[hub] > _CLEAR_LEAD * membership.authority[0] else 0])
+
+    def sample(self, membership: Membership) -> list[int]:
+        """The leader, the best authorities, the best hubs and an even spread of the rest."""
+        positions, size = membership.positions, len(membership.positions)
+        wanted = min(MAX_PAGES_READ - 1, 4 + math.isqrt(size) + size // 12)
+        if size > wanted:
+            best, spread = wanted // 3, wanted // 2
+            hubs = np.argsort(-membership.hub, kind="stable")[: wanted - best - spread]
+            rest = positions[best :: (size - best) // spread][:spread]
+            positions = np.concatenate((positions[:best], positions[hubs], rest))
+        return list(dict.fromkeys([self.leader(membership), *positions.tolist()]))
