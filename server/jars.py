@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 LISTS = Path(__file__).parent / "jars"
 ATTEMPTS = 3
+RETRY_SECONDS = 0.5
 CONNECTIONS = 8
 SILENCE_SECONDS = 20.0
 _ADVICE = "Check the connection, or set WEBCOMM_MIRROR to a Maven mirror, and run the command again."
@@ -100,7 +101,7 @@ class _Download:
         target.parent.mkdir(parents=True, exist_ok=True)
         part = target.with_suffix(".part")
         for attempt in range(ATTEMPTS):
-            if self._cancelled.wait(0.2 * attempt**2):
+            if self._cancelled.wait(RETRY_SECONDS * attempt):
                 return
             try:
                 self._receive(client, jar, part)

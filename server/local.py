@@ -105,6 +105,8 @@ class LocalServer:
                 f"The data in {self.home} belong to Neo4j {stored}, so {release.version} may not open them: "
                 "unset WEBCOMM_NEO4J_VERSION, or choose another WEBCOMM_HOME."
             )
+        if stored and release.is_older_than(Release(stored)):
+            raise ServerError(f"The data in {self.home} belong to the newer Neo4j {stored}: upgrade webcomm.")
         return release
 
     def _launch(self, release: Release, progress: Progress) -> Record:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +27,11 @@ class Release:
     def main_class(self) -> str:
         """The class that runs the server."""
         return "org.neo4j.server." + ("CommunityEntryPoint" if self.line == "lts" else "Neo4jCommunity")
+
+    def is_older_than(self, other: Release) -> bool:
+        """Whether it came before another release of its line."""
+        mine, theirs = ([int(number) for number in re.findall(r"\d+", r.version)] for r in (self, other))
+        return mine < theirs
 
     def jars(self, progress: Progress) -> list[Path]:
         """The server's class path, downloaded if need be."""
