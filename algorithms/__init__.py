@@ -9,6 +9,7 @@ from .ikn.rules import check_community
 from .ikn.tree import CutTree, cut_tree
 from .registry import detect, methods
 from .result import Community, Result
+from .spectral.fiedler import spectral_components
 
 __all__ = [
     "Community",
@@ -28,4 +29,5 @@ __all__ = [
     "ikn_repair",
     "ikn_search",
     "methods",
+    "spectral_components",
 ]

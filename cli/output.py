@@ -74,7 +74,8 @@ class _ProgressLines:
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
         unexpected = stage.startswith(("Compiling", "Downloading", "Starting", "Waiting"))
-        if (unexpected and stage not in self._announced) or time.monotonic() - self._last > _LOG_SECONDS:
+        overdue = time.monotonic() - self._last > _LOG_SECONDS and (total or stage not in self._announced)
+        if overdue or (unexpected and stage not in self._announced):
             self._last = time.monotonic()
             self._announced.add(stage)
             note(f"{stage}: {done:,} of {total:,}" if total else f"{stage}…")

@@ -30,13 +30,14 @@ def demo(
     from ...etl import Store
     from ...report import write_report
     from .proxy import serving
-    from .web import SEED, made_up_web
+    from .web import made_up_pages, made_up_sites
 
     use_demo_store()
-    with open_store() as opened, serving(made_up_web()) as proxy, progress_display() as progress:
+    sites = [site for group in made_up_sites().values() for site in group]
+    with open_store() as opened, serving(made_up_pages(sites)) as proxy, progress_display() as progress:
         store = Store(opened._database, progress)
         note("Crawling a made-up web, served on this machine only.")
-        summary = crawl(store, [SEED], depth=4, delay=0, proxy=proxy, progress=progress)
+        summary = crawl(store, [site.url for site in sites], depth=1, delay=0, proxy=proxy, progress=progress)
         for line in str(summary).splitlines():
             note(line)
         store.add_topic(WORD, query=WORD, replace=True)
@@ -47,7 +48,6 @@ def demo(
     print_result(result, "table")
     write_report(result, output, title=f"{WORD} (a made-up web)")
     print(f"\nThe report, for your browser:  {output.resolve()}")
-    print(
-        f"The demo's Neo4j stays up.  Its address:  {command_line('db status')}\n{'':28}To stop it:   {command_line('db stop')}"
-    )
+    print(f"The address of Neo4j Browser:  {command_line('db status')}")
+    print(f"To stop the demo's Neo4j:      {command_line('db stop')}")
     print(f'\nA Cypher query to try:\n\n  {command_line("query")} "{QUERY}"')

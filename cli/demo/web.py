@@ -12,8 +12,6 @@ from dataclasses import dataclass, field
 from html import escape
 from itertools import product
 
-SEED = "http://directory.test/"
-
 
 @dataclass(frozen=True)
 class Meaning:
@@ -59,6 +57,11 @@ MEANINGS = (
         22,
     ),
 )
+SERVICES = {
+    "http://accounts.test/login": "Sign in",
+    "http://social.test/sharer": "Share",
+    "http://adverts.test/": "Advertise with us",
+}
 FAN_KINDS = ("links", "blog", "guide", "notes", "forum", "diary", "weekly", "corner", "digest", "archive")
 FARM_TITLES = [
     " ".join(words)
@@ -93,14 +96,9 @@ def made_up_sites() -> dict[str, list[Site]]:
     return {**groups, "farm": farm}
 
 
-def made_up_web() -> dict[str, str]:
-    """Every page's HTML, by URL."""
-    sites = [site for group in made_up_sites().values() for site in group]
-    # The directory's pages are one site's, and its links are the way in for the crawler only.
-    shelves = {f"{SEED}page/{n}": sites[n::40] for n in range(40)}
-    pages = {SEED: _html("Directory", "".join(f'<a href="{url}">More</a>' for url in shelves))}
-    for url, listed in shelves.items():
-        pages[url] = _html("Directory", "".join(f'<li><a href="{site.url}">Visit</a>' for site in listed))
+def made_up_pages(sites: Sequence[Site]) -> dict[str, str]:
+    """The HTML of every page of these sites, by URL."""
+    pages = {url: _html(title, "") for url, title in SERVICES.items()}
     for site in sites:
         items = "".join(f'<li><a href="{other.url}">{escape(other.title)}</a>' for other in site.links)
         pages[site.url] = _html(site.title, f"<p>{escape(site.text)}<ul>{items}</ul>")
@@ -121,10 +119,9 @@ def _community(meaning: Meaning, chance: random.Random) -> list[Site]:
 
 
 def _html(title: str, content: str) -> str:
+    services = " ".join(f'<a href="{url}">{text}</a>' for url, text in SERVICES.items())
     return (
-        f"<!doctype html><title>{escape(title)}</title>"
-        '<nav><a href="/">Home</a> <a href="http://accounts.test/login">Sign in</a></nav>'
+        f'<!doctype html><title>{escape(title)}</title><nav><a href="/">Home</a></nav>'
         f"<main><h1>{escape(title)}</h1>{content}</main>"
-        '<footer><a href="/privacy">Privacy</a> <a href="http://social.test/sharer">Share</a> '
-        '<a href="http://adverts.test/">Advertise with us</a></footer>'
+        f'<footer><a href="/privacy">Privacy</a> {services}</footer>'
     )

@@ -1,0 +1,20 @@
+"""A throw-away Neo4j for a benchmark."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
+
+from webcomm.server import LocalServer, Running
+
+
+@contextmanager
+def fresh_server(heap: str = "4g", page_cache: str = "1g") -> Iterator[Running]:
+    """An empty local server, which is stopped and deleted afterwards."""
+    with TemporaryDirectory(prefix="webcomm-benchmark-") as home:
+        server = LocalServer(home, heap=heap, page_cache=page_cache)
+        try:
+            yield server.start()
+        finally:
+            server.stop()
