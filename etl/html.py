@@ -11,7 +11,7 @@ from w3lib.encoding import html_to_unicode, read_bom
 from .batch import MAX_ANCHOR_CHARACTERS, MAX_TEXT_CHARACTERS, MAX_TITLE_CHARACTERS
 from .hrefs import HrefResolver, Target
 from .landmarks import POSITIONS, Landmarks
-from .urls import page_key, resolve
+from .urls import host_of, page_key, resolve, site_of
 
 MAX_LINKS_PER_PAGE = 20_000
 """Distinct targets. Those beyond are dropped, and `HtmlPage.truncated` says so."""
@@ -24,6 +24,7 @@ _LOOKS_LIKE_HTML = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype html|!--|[a-z]
 _NOT_TEXT = "script, style, template, noscript, svg, select, iframe"
 _UNENDORSED = re.compile(r"\b(?:nofollow|ugc|sponsored)\b", re.IGNORECASE).search
 _REFRESH = re.compile(r"\s*(\d{1,9})[\d.]*\s*[;,\s]\s*(?:url\s*=\s*)?(?:'([^']*)|\"([^\"]*)|(.+))", re.I | re.S).match
+_IS_HOME = re.compile(r"https?://[^/]+/(?:(?:index|default|home)(?:\.\w+)?)?", re.IGNORECASE).fullmatch
 _MAX_REFRESH_SECONDS = 30  # A page that waits longer is meant to be read.
 
 
@@ -63,8 +64,13 @@ class HtmlPage:
 
 def is_html(content_type: str | None, body: bytes) -> bool:
     """Whether a browser would show this as HTML: by its declared type, or else by its first bytes."""
-    media_type = (content_type or "").partition(";")[0].partition(",")[0].strip().lower()
+    media_type = _media_type(content_type)
     return media_type in _HTML_TYPES or (media_type in _UNKNOWN_TYPES and bool(_LOOKS_LIKE_HTML(body[:1024])))
+
+
+def may_be_html(content_type: str | None) -> bool:
+    """Whether a body of this type is worth reading."""
+    return _media_type(content_type) in _HTML_TYPES + _UNKNOWN_TYPES
 
 
 def parse_html(body: bytes, url: str, content_type: str | None = None, robots: str = "") -> HtmlPage:
@@ -94,12 +100,23 @@ def parse_html(body: bytes, url: str, content_type: str | None = None, robots: s
         title=_title(tree),
         text=_main_text(tree, landmarks),
         links=links,
-        canonical=elsewhere(head.get("canonical")),
+        canonical=_believed(elsewhere(head.get("canonical")), own_key),
         refresh=elsewhere(_refresh_href(head.get("refresh", ""))),
         noindex=not directives.isdisjoint(("noindex", "none")),
         nofollow=nofollow,
         truncated=truncated,
     )
+
+
+def _media_type(content_type: str | None) -> str:
+    return (content_type or "").partition(";")[0].partition(",")[0].strip().lower()
+
+
+def _believed(canonical: Target | None, own_key: str | None) -> Target | None:
+    """A canonical link merges two pages, so one to another site, or from an inner page to the home page, is ignored."""
+    if canonical is None or own_key is None or site_of(host_of(canonical.key)) != site_of(host_of(own_key)):
+        return None
+    return None if _IS_HOME(canonical.key) and not _IS_HOME(own_key.partition("?")[0]) else canonical
 
 
 def _decode(body: bytes, url: str, content_type: str | None) -> tuple[str, str]:

@@ -135,7 +135,11 @@ def test_a_refresh_for_browsers_without_scripts_is_no_redirect():
 
 def test_canonical():
     assert parse("<link rel=Canonical href=/page>").canonical.key == "http://site.test/page"
-    assert parse(f"<link rel=canonical href='{URL}'>").canonical is None
+    assert (
+        parse_html(b"<link rel=canonical href=/>", "http://site.test/index.html").canonical.key == "http://site.test/"
+    )
+    for doubtful in (URL, "/", "http://other.test/page"):
+        assert parse(f"<link rel=canonical href='{doubtful}'>").canonical is None
 
 
 def test_robots_directives():
