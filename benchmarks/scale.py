@@ -47,16 +47,10 @@ def crawl(share: float) -> LinkGraph:
     return LinkGraph.from_pandas(links[later_end <= later_end.quantile(share)])
 
 
-def run(method: str, graph: LinkGraph, progress: Callable[..., None] | None = None) -> int:
-    """Run a method with its defaults, and count its communities. `flow` starts from the page with most links."""
-    given = {"pages": [graph.pages[np.diff(graph.undirected().indptr).argmax()]]} if method == "flow" else {}
-    return len(detect(graph, method, progress=progress, **given).level(0))
-
-
 def first_use(method: str) -> float:
     """The time of a run on a small graph, which is nearly all loading or compiling kernels."""
     graph = LinkGraph.from_networkx(nx.relaxed_caveman_graph(40, 20, 0.02, seed=0))
-    return timed(lambda: run(method, graph))[0]
+    return timed(lambda: detect(graph, method))[0]
 
 
 def measure(method: str, share: float) -> Run:
@@ -64,11 +58,11 @@ def measure(method: str, share: float) -> Run:
     first_use(method)
     graph = crawl(share)
     moments = [time.perf_counter()]
-    communities = run(method, graph, lambda *_: moments.append(time.perf_counter()))
+    result = detect(graph, method, progress=lambda *_: moments.append(time.perf_counter()))
     moments.append(time.perf_counter())
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _BYTES_A_UNIT / 1e6
     seconds, silence = moments[-1] - moments[0], float(np.diff(moments).max())
-    return Run(graph.page_count, graph.link_count, communities, seconds, megabytes, silence)
+    return Run(graph.page_count, graph.link_count, len(result.level(0)), seconds, megabytes, silence)
 
 
 def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
