@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shlex
 from dataclasses import asdict
@@ -11,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from .output import note, progress_display
+from .invocation import command_line
+from .output import note, plain, print_json, progress_display
 
 if TYPE_CHECKING:
     from ..server import LocalServer, Running
@@ -31,8 +31,8 @@ def start(home: Home = None, format: StatusFormat = "table") -> None:
     server = _server(home)
     with progress_display() as progress:
         running = server.start(progress)
-    _print_status(server, running, format)
-    note(f"Neo4j stays up until you run `{_command('stop', home)}`.")
+    _print_status(server.home, running, format)
+    note(f"It stays up for later commands; stop it with: {_command('stop', home)}")
 
 
 @app.command()
@@ -45,7 +45,10 @@ def stop(home: Home = None) -> None:
 def status(home: Home = None, format: StatusFormat = "table") -> None:
     """Print how to connect to the local Neo4j, and the address of Neo4j Browser."""
     server = _server(home)
-    _print_status(server, server.status(), format)
+    running = server.status()
+    _print_status(server.home, running, format)
+    if not running:
+        note(f"Start it with: {_command('start', home)}")
 
 
 @app.command()
@@ -61,7 +64,7 @@ def plugin(
     with progress_display() as progress:
         jar = install_plugin(output, release, release.jars(progress), progress)
     note(f"Wrote {jar}. It belongs in your server's plugins folder. Add this to neo4j.conf, and restart Neo4j:")
-    typer.echo(conf_text(plugin_settings()), nl=False)
+    print(conf_text(plugin_settings()), end="", flush=True)
     note("If neo4j.conf sets dbms.security.procedures.allowlist, add webcomm.* to it.")
 
 
@@ -74,24 +77,21 @@ def _server(home: Path | None) -> LocalServer:
 
 
 def _command(verb: str, home: Path | None) -> str:
-    return shlex.join(["webcomm", "db", verb, *(["--home", str(home)] if home else [])])
+    return command_line(shlex.join(["db", verb, *(["--home", str(home)] if home else [])]))
 
 
-def _print_status(server: LocalServer, running: Running | None, format: str) -> None:
-    from ..server import default_home
-
+def _print_status(home: Path, running: Running | None, format: str) -> None:
     if format == "json":
         facts = {name: value for name, value in asdict(running).items() if name != "fresh"} if running else {}
-        typer.echo(json.dumps({"running": bool(running), "home": str(server.home), **facts}, indent=2))
+        print_json({"running": bool(running), "home": str(home), **facts})
     elif running:
-        typer.echo(
+        print(
             f"Neo4j {running.version} is running (process {running.pid}).\n"
             f"  Connect   {running.uri}\n"
             f"  Username  {running.username}\n"
             f"  Password  {running.password}\n"
             f"  Browser   {running.browser_url}\n"
-            f"  Data      {server.home}"
+            f"  Data      {plain(home)}"
         )
     else:
-        command = _command("start", None if server.home == default_home() else server.home)
-        typer.echo(f"The local Neo4j is not running. Start it with `{command}`.\n  Data      {server.home}")
+        print(f"The local Neo4j in {plain(home)} is not running.")

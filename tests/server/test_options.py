@@ -102,6 +102,6 @@ def test_only_a_taken_port_changes(monkeypatch):
 def test_status_and_stop_start_nothing(cli, tmp_path):
     home = tmp_path / "my home"
     assert cli.json("db", "status", "--home", home) == {"running": False, "home": str(home)}
-    assert "webcomm db start --home" in cli("db", "status", "--home", home).stdout
+    assert "webcomm db start --home" in cli("db", "status", "--home", home).stderr
     assert "not running" in cli("db", "stop", "--home", home).stderr
     assert not home.exists()
