@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -33,38 +34,46 @@ def stacked(result: Result, column: str, kind: type) -> np.ndarray:
     return np.concatenate([np.empty(0, kind), *(getattr(c._membership, column) for c in result.communities)])
 
 
-def member_frame(result: Result) -> pd.DataFrame:
-    """One row for each membership, in the order of the communities."""
-    communities, graph = result.communities, result.graph
+def member_numbers(result: Result) -> pd.DataFrame:
+    """One row for each membership, with the page's and the community's place in the result for their names."""
+    communities, positions = result.communities, stacked(result, "positions", np.int64)
     sizes = np.array([community.size for community in communities], np.int64)
-
-    def repeated(name: str, kind: type) -> np.ndarray:
-        return np.repeat(np.array([getattr(c, name) for c in communities], kind), sizes)
-
-    positions = stacked(result, "positions", np.int64)
-    offsets = np.arange(len(communities)) * graph.page_count
-    cores = np.repeat(offsets, [len(c._membership.core) for c in communities]) + stacked(result, "core", np.int64)
+    owners = np.repeat(np.arange(len(communities)), sizes)
+    core_owners = np.repeat(np.arange(len(communities)), [len(c._membership.core) for c in communities])
+    cores = core_owners * result.graph.page_count + stacked(result, "core", np.int64)
     return pd.DataFrame(
         {
-            "url": graph.pages[positions],
-            "title": "" if graph.titles is None else graph.titles[positions],
-            "community": repeated("id", object),
-            "community_rank": repeated("rank", np.int64),
-            "level": repeated("level", np.int64),
-            "label": repeated("label", object),
+            "page": positions,
+            "community": owners,
+            "community_rank": np.array([community.rank for community in communities], np.int64)[owners],
+            "level": np.array([community.level for community in communities], np.int64)[owners],
             "role": stacked(result, "roles", object),
             "authority": stacked(result, "authority", np.float64),
             "hub": stacked(result, "hub", np.float64),
-            "rank": np.arange(len(positions)) - np.repeat(np.cumsum(sizes) - sizes, sizes) + 1,
-            "core": np.isin(np.repeat(offsets, sizes) + positions, cores),
+            "rank": np.arange(len(positions)) - (np.cumsum(sizes) - sizes)[owners] + 1,
+            "core": np.isin(owners * result.graph.page_count + positions, cores),
         }
     )
 
 
+def member_frame(result: Result) -> pd.DataFrame:
+    """One row for each membership, in the order of the communities."""
+    return _named(result, member_numbers(result))
+
+
 def best_memberships(result: Result) -> pd.DataFrame:
     """The rows of `member_frame` that give each page its best-ranked level-0 community."""
-    members = member_frame(result)
-    return members[members["level"] == 0].drop_duplicates("url").reset_index(drop=True)
+    members = member_numbers(replace(result, communities=result.level(0)))
+    return _named(result, members.drop_duplicates("page", ignore_index=True))
+
+
+def _named(result: Result, members: pd.DataFrame) -> pd.DataFrame:
+    graph, pages, owners = result.graph, members.pop("page"), members["community"].to_numpy()
+    members["community"] = np.array([community.id for community in result.communities], object)[owners]
+    members.insert(0, "url", graph.pages[pages])
+    members.insert(1, "title", "" if graph.titles is None else graph.titles[pages])
+    members.insert(5, "label", np.array([community.label for community in result.communities], object)[owners])
+    return members
 
 
 def plain_data(result: Result) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from .crawl import Delay, Proxy
+from .crawl import AllowPrivate, Delay, MaxPages, Proxy
 from .invocation import command_line
 from .options import Format, Limit, Method, OutputFormat, Settings, method_parameters
 from .output import COMMUNITIES_SHOWN, note, open_store, print_result, progress_display
@@ -36,6 +36,8 @@ def search(
     settings: Settings = None,
     delay: Delay = 1.0,
     proxy: Proxy = None,
+    max_pages: MaxPages = None,
+    allow_private: AllowPrivate = False,
     limit: Limit = COMMUNITIES_SHOWN,
     format: Format = OutputFormat.table,
 ) -> None:
@@ -53,9 +55,8 @@ def search(
             if engine:
                 from ..crawler import gather
 
-                found = gather(
-                    store, text, engine, results=results, wikis=wiki or (), progress=progress, delay=delay, proxy=proxy
-                )
+                limits = {"delay": delay, "proxy": proxy, "max_pages": max_pages, "allow_private": allow_private}
+                found = gather(store, text, engine, results=results, wikis=wiki or (), **limits)
                 for line in (*str(found.summary).splitlines(), *found.notes):
                     note(line)
                 definition["roots"] = found.roots

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import logging
 import os
+import random
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -19,12 +21,13 @@ from ..server import LocalServer
 from .errors import StoreError, StoreUnavailableError, TransactionTooLargeError
 
 Value = TypeVar("Value")
-Transaction = neo4j.ManagedTransaction
+Transaction = neo4j.Transaction
 
 OLDEST_SERVER = (5, 26)
 RETRY_SECONDS = 30.0
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 1.0
 
-# The driver logs each retry; a failure that lasts is raised, and that is what users should see.
+# The driver logs each lost connection; a failure that lasts is raised, and that is what users should see.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
@@ -55,14 +58,12 @@ class Database:
     """Runs Cypher on one database, from any number of threads."""
 
     def __init__(self, connection: Connection, retry_seconds: float = RETRY_SECONDS) -> None:
-        self.connection = connection
+        self.connection, self._retry_seconds = connection, retry_seconds
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 connection.uri if "://" in connection.uri else f"bolt://{connection.uri}",
                 auth=None if connection.password is None else (connection.username, connection.password),
                 connection_timeout=10,
-                max_transaction_retry_time=retry_seconds,
-                initial_retry_delay=0.1,
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
             )
@@ -82,17 +83,19 @@ class Database:
 
     def transaction(self, work: Callable[[Transaction], Value], write: bool = True) -> Value:
         """Run ``work`` in one transaction, and again after a deadlock or a lost connection."""
-
-        def attempt(tx: Transaction) -> Value:
-            try:
-                return work(tx)
-            except exceptions.Neo4jError as error:
-                if _is_out_of_memory(error):  # Classed as transient, but trying again cannot help.
-                    raise self._explain(error) from error
-                raise
-
+        deadline, pause = None, _FIRST_PAUSE
         with self.session(write) as session:
-            return session.execute_write(attempt) if write else session.execute_read(attempt)
+            while True:
+                try:
+                    with session.begin_transaction() as tx:
+                        return work(tx)
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    # The driver's own loop would also repeat a commit that is too large, which cannot help.
+                    deadline = deadline or time.monotonic() + self._retry_seconds
+                    if not error.is_retryable() or _is_out_of_memory(error) or time.monotonic() > deadline:
+                        raise
+                time.sleep(random.uniform(pause, 2 * pause))
+                pause = min(2 * pause, _LONGEST_PAUSE)
 
     @contextmanager
     def session(self, write: bool = True) -> Iterator[neo4j.Session]:
@@ -153,7 +156,7 @@ class Database:
         return StoreError("Neo4j says: " + " ".join(str(error.message).split("\n")[0].split()))
 
 
-def rows(tx: Transaction | neo4j.Transaction, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
+def rows(tx: Transaction, query: str, /, **parameters: Any) -> list[dict[str, Any]]:
     """Run a query inside a transaction, and return its rows."""
     result = tx.run(query, parameters)
     keys = result.keys()

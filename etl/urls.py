@@ -33,7 +33,8 @@ _BARE_HOST = re.compile(
     re.IGNORECASE,
 ).match
 _NO_HOST = re.compile(r"(?:tel|sms|fax|urn|isbn|geo):", re.IGNORECASE).match
-_HOST = re.compile(r"https?://(\[[^\]]*\]|[^/:]*)").match
+HOST_PATTERN = r"^https?://(?P<host>\[[^\]]*\]|[^/:]*)"
+_HOST = re.compile(HOST_PATTERN).match
 
 
 def resolve(reference: str, base: str | None = None) -> str | None:

@@ -11,7 +11,7 @@ RETURN collect(id(m)) AS ids
 // name: memberships
 UNWIND $ids AS membership
 MATCH (p)-[m]->(c) WHERE id(m) = membership
-RETURN collect(p.url) AS url, collect(c.id) AS community, collect(coalesce(m.role, '')) AS role,
+RETURN collect(p.url) AS page, collect(c.id) AS community, collect(coalesce(m.role, '')) AS role,
        collect(coalesce(m.authority, -1.0)) AS authority, collect(coalesce(m.hub, -1.0)) AS hub,
        collect(coalesce(m.rank, 0)) AS rank, collect(coalesce(m.core, false)) AS core,
        collect(coalesce(p[$keys[0]], '')) AS page_community, collect(coalesce(p[$keys[1]], 0)) AS page_community_rank,
@@ -52,8 +52,7 @@ RETURN collect(id(c)) AS ids
 // A page's new memberships are those from starts[i] up to starts[i + 1].
 UNWIND range(0, size($url) - 1) AS i
 MATCH (p:Page {url: $url[i]})
-SET p[$keys[0]] = $page_community[i], p[$keys[1]] = $page_community_rank[i],
-    p[$keys[2]] = $page_authority[i], p[$keys[3]] = $page_hub[i]
+SET p += $properties[i]
 WITH p, i
 UNWIND range($starts[i], $starts[i + 1] - 1) AS j
 MATCH (c) WHERE id(c) = $community[j]
@@ -72,11 +71,6 @@ MATCH (p:Page {url: $url[j]})
 WITH p, j
 UNWIND [(p)-[m:MEMBER_OF]->(c) WHERE c.id = $community[j] AND c:Webcomm | m] AS m
 DELETE m
-
-// name: drop-page-properties
-UNWIND $url AS url
-MATCH (p:Page {url: url})
-REMOVE p[$keys[0]], p[$keys[1]], p[$keys[2]], p[$keys[3]]
 
 // name: put-bridges
 UNWIND $rows AS row

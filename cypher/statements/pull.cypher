@@ -14,20 +14,30 @@ MATCH (p:Page) WHERE id(p) = page AND p.url IS :: STRING NOT NULL
 RETURN collect(page) AS page, collect(p.url) AS url, collect(coalesce(toStringOrNull(p.title), '')) AS title
 
 // name: links-from
-UNWIND $ids AS page
-MATCH (p)-[l:LINKS_TO]->(other) WHERE id(p) = page
+MATCH (p)-[l:LINKS_TO]->(other) WHERE id(p) IN $ids
   AND ($positions IS NULL OR coalesce(l.position IN $positions, true))
   AND NOT ($skipNofollow AND coalesce(l.nofollow, false))
-RETURN collect(page) AS source, collect(id(other)) AS target,
-       collect(coalesce(l.count, 1)) AS count, collect(coalesce(l.anchor, '')) AS anchor
+WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts,
+     collect(coalesce(l.anchor, '')) AS anchors
+RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts, collect(anchors) AS anchors
 
 // name: links-to
-UNWIND $ids AS page
-MATCH (p)<-[l:LINKS_TO]-(other) WHERE id(p) = page
+MATCH (p)<-[l:LINKS_TO]-(other) WHERE id(p) IN $ids
   AND ($positions IS NULL OR coalesce(l.position IN $positions, true))
   AND NOT ($skipNofollow AND coalesce(l.nofollow, false))
-RETURN collect(id(other)) AS source, collect(page) AS target,
-       collect(coalesce(l.count, 1)) AS count, collect(coalesce(l.anchor, '')) AS anchor
+WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts,
+     collect(coalesce(l.anchor, '')) AS anchors
+RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts, collect(anchors) AS anchors
+
+// name: bare-links-from
+// Each property of a link costs as much to read as the link. The largest graphs come as edge lists, without anchors.
+MATCH (p)-[l:LINKS_TO]->(other) WHERE id(p) IN $ids
+WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts
+RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts
+
+// name: any-anchor
+CALL db.index.fulltext.queryRelationships('webcomm_link_anchor', '*:*', {limit: 1}) YIELD score
+RETURN score
 
 // name: redirect-count
 MATCH ()-[r:REDIRECTS_TO]->() RETURN count(r) AS count

@@ -12,7 +12,6 @@ import pandas as pd
 from scipy import sparse
 
 from ...algorithms import Community, Result
-from ...algorithms.views import best_memberships
 
 PAGES_A_MOVE = 2_000
 
@@ -86,10 +85,10 @@ def _several(shared: pd.DataFrame, whole: str, part: str, lasting: dict[str, Com
 
 def _moves(before: Result, after: Result) -> Iterator[dict[str, Any]]:
     """Pages whose best community changed, by where from and where to. None stands for no community."""
-    old, new = (best_memberships(result)[["url", "community"]].astype(str) for result in (before, after))
-    both = old.merge(new, on="url", how="outer", suffixes=("_old", "_new")).fillna("")
-    moved = both[both["community_old"] != both["community_new"]]
-    for (origin, destination), urls in moved.groupby(["community_old", "community_new"])["url"]:
+    pages = pd.Index(after.graph.pages, dtype=object).union(pd.Index(before.graph.pages, dtype=object), sort=False)
+    old, new = _best_ids(before, pages), _best_ids(after, pages)
+    moved = pd.DataFrame({"url": pages[old != new], "old": old[old != new], "new": new[old != new]}).sort_values("url")
+    for (origin, destination), urls in moved.groupby(["old", "new"])["url"]:
         for start in range(0, len(urls), PAGES_A_MOVE):
             pages = urls.iloc[start : start + PAGES_A_MOVE].tolist()
             yield {
@@ -99,6 +98,14 @@ def _moves(before: Result, after: Result) -> Iterator[dict[str, Any]]:
                 "pages": pages,
                 "size": len(pages),
             }
+
+
+def _best_ids(result: Result, pages: pd.Index) -> np.ndarray:
+    """The id of each page's best-ranked level-0 community, or ""."""
+    ids, place = np.full(len(pages), "", object), pages.get_indexer(pd.Index(result.graph.pages, dtype=object))
+    for community in reversed(result.level(0)):
+        ids[place[community._membership.positions]] = community.id
+    return ids
 
 
 def _overlaps(before: Result, after: Result, level: int) -> pd.DataFrame:

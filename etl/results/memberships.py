@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...algorithms import Result
+from ...algorithms.views import member_numbers
 from ...cypher.loader import statement
 from ..database import Database, Transaction, rows
 from ..errors import StoreError
@@ -32,62 +33,87 @@ _ABSENT = {column: absent for column, (_, absent) in _ON_PAGE.items()}
 
 
 class PageChanges:
-    """What differs between the stored memberships and a result's. All changes to one page share one step."""
+    """What differs between the stored memberships and a result's. All changes to one page share one step.
+
+    Pages and communities are compared by number: those of the result first, then those that only the store has.
+    """
 
     def __init__(
         self, database: Database, where: dict[str, str], result: Result, prefix: str, old_prefix: str | None
     ) -> None:
         self._keys = _property_names(prefix)
-        self._old_keys = _property_names(old_prefix) if old_prefix not in (None, prefix) else None
+        self._old_keys = _property_names(old_prefix) if old_prefix and old_prefix != prefix else []
         stored = database.transaction(partial(_stored_memberships, where, self._keys), write=False)
-        wanted = result.to_frame().astype({"url": str, "community": str})
+        ids = np.array([*(community.id for community in result.communities), ""], object)
+        self._urls, (stored["page"],) = _numbered(result.graph.pages, stored["page"])
+        self._ids, (stored["community"], stored["page_community"]) = _numbered(
+            ids, stored["community"], stored["page_community"]
+        )
+        self._absent = {**_ABSENT, "page_community": len(ids) - 1}
+        wanted = member_numbers(result)
 
-        pair = ["url", "community"]
-        found = _places(wanted, stored, pair)
-        same = _places(wanted, stored, pair + _SCORES) >= 0
-        self._added = wanted[found < 0].sort_values("url", kind="stable")
-        self._updated = wanted[(found >= 0) & ~same].sort_values("url")
-        self._dropped = stored[_places(stored, wanted, pair) < 0].sort_values("url")
+        pair = ["page", "community"]
+        known, same = _among(wanted, stored, pair), _among(wanted, stored, pair + _SCORES)
+        self._added = wanted[~known].sort_values("page", kind="stable")
+        self._updated = wanted[known & ~same].sort_values("page")
+        self._dropped = stored[~_among(stored, wanted, pair)].sort_values("page")
 
-        values = _page_values(wanted, stored)
-        stale = stored["url"][_places(stored, values, ["url", *_ON_PAGE]) < 0]
-        touched = pd.concat([self._added["url"], self._updated["url"], self._dropped["url"], stale])
-        self._pages = values[values["url"].isin(touched.unique())].sort_values("url")
-        self._weights = touched.value_counts().reindex(self._pages["url"]).to_numpy()
-        self.rows = max(len(self._pages), len(self._added) + len(self._updated) + len(self._dropped))
+        values = self._page_values(wanted)
+        stale = stored["page"][~_among(stored, values, ["page", *_ON_PAGE])]
+        changed = np.concatenate([table["page"] for table in (self._added, self._updated, self._dropped)])
+        weights = np.bincount(changed.astype(np.int64), minlength=len(values))
+        weights[stale] = np.maximum(weights[stale], 1)
+        self._pages, self._weights = values[weights > 0], weights[weights > 0]
+        self.rows = int(weights.sum())
 
     def steps(self, size: int) -> Iterator[Step]:
         """Steps of about ``size`` rows, in URL order, as loads take their locks too."""
         starts = np.flatnonzero(np.diff(np.cumsum(self._weights) // size, prepend=-1))
-        for start, end in zip(starts, [*starts[1:], len(self._pages)], strict=False):
+        for start, end in pairwise([*starts, len(self._pages)]):
             yield partial(self._write, self._pages.iloc[start:end])
 
+    def _page_values(self, wanted: pd.DataFrame) -> pd.DataFrame:
+        """The properties of every page, by number: those of its best level-0 community, or none."""
+        best = wanted[wanted["level"] == 0].drop_duplicates("page").set_index("page")
+        pages = np.arange(len(self._urls))
+        columns = {c: best[c.removeprefix("page_")].reindex(pages, fill_value=no) for c, no in self._absent.items()}
+        return pd.DataFrame({"page": pages, **{name: column.to_numpy() for name, column in columns.items()}})
+
     def _write(self, pages: pd.DataFrame, tx: Transaction) -> None:
-        urls = pages["url"].tolist()
-        added, updated, dropped = (_between(t, urls[0], urls[-1]) for t in (self._added, self._updated, self._dropped))
-        if len(dropped):
-            rows(tx, statement("projection/drop-memberships"), **_lists(dropped, ["url", "community"]))
-        if len(updated):
-            rows(tx, statement("projection/update-memberships"), **_lists(updated, ["url", "community", *_SCORES]))
-        if self._old_keys:
-            rows(tx, statement("projection/drop-page-properties"), url=urls, keys=self._old_keys)
-        codes, communities = pd.factorize(added["community"])
-        ids = rows(tx, statement("projection/community-ids"), communities=communities.tolist())[0]["ids"]
-        if len(ids) != len(communities):
+        numbers = pages["page"].to_numpy()
+        added, updated, dropped = (
+            table.iloc[slice(*table["page"].searchsorted([numbers[0], numbers[-1] + 1]))]
+            for table in (self._added, self._updated, self._dropped)
+        )
+        for name, table, columns in (("drop", dropped, []), ("update", updated, _SCORES)):
+            if len(table):
+                names = {"url": self._urls[table["page"]].tolist(), "community": self._ids[table["community"]].tolist()}
+                rows(tx, statement(f"projection/{name}-memberships"), **names, **_lists(table, columns))
+        communities, codes = np.unique(added["community"], return_inverse=True)
+        nodes = rows(tx, statement("projection/community-ids"), communities=self._ids[communities].tolist())[0]["ids"]
+        if len(nodes) != len(communities):
             raise StoreError("Communities were deleted while they were being written. Run detect again.")
         rows(
             tx,
             statement("projection/put-pages"),
-            keys=self._keys,
-            url=urls,
-            **{c: [None if v == absent else v for v in pages[c].tolist()] for c, absent in _ABSENT.items()},
-            starts=[*added["url"].to_numpy(object).searchsorted(np.array(urls, object)).tolist(), len(added)],
-            community=np.array(ids, np.int64)[codes].tolist(),
+            url=self._urls[numbers].tolist(),
+            properties=self._properties(pages),
+            starts=[*added["page"].searchsorted(numbers).tolist(), len(added)],
+            community=np.array(nodes, np.int64)[codes].tolist(),
             **_lists(added, _SCORES),
         )
 
+    def _properties(self, pages: pd.DataFrame) -> list[dict[str, Any]]:
+        """For each page, what to set on it. A null removes the property."""
+        nothing = dict.fromkeys([*self._old_keys, *self._keys])
+        columns = _lists(pages.assign(page_community=self._ids[pages["page_community"]]), list(_ON_PAGE)).values()
+        return [
+            nothing | dict(zip(self._keys, row, strict=True)) if row[0] else nothing
+            for row in zip(*columns, strict=True)
+        ]
 
-def _property_names(prefix: str | None) -> list[str]:
+
+def _property_names(prefix: str) -> list[str]:
     return [f"{prefix}_{ending}" for ending, _ in _ON_PAGE.values()]
 
 
@@ -95,29 +121,21 @@ def _stored_memberships(where: dict[str, str], keys: list[str], tx: Transaction)
     ids = rows(tx, statement("projection/membership-ids"), **where)[0]["ids"]
     slices = (ids[start : start + MEMBERSHIPS_A_REQUEST] for start in range(0, len(ids) or 1, MEMBERSHIPS_A_REQUEST))
     parts = [pd.DataFrame(rows(tx, statement("projection/memberships"), ids=part, keys=keys)[0]) for part in slices]
-    return pd.concat(parts, ignore_index=True).astype({"url": str, "community": str})
+    return pd.concat(parts, ignore_index=True)
 
 
-def _page_values(wanted: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame:
-    """The properties of every page that is or was a member: those of its best level-0 community, or none."""
-    best = wanted[wanted["level"] == 0].rename(columns={c.removeprefix("page_"): c for c in _ON_PAGE})
-    others = pd.concat([wanted[["url"]], stored[["url"]]]).assign(**_ABSENT)
-    return pd.concat([best[["url", *_ON_PAGE]], others], ignore_index=True).drop_duplicates("url")
+def _numbered(first: np.ndarray, *columns: pd.Series) -> tuple[np.ndarray, list[np.ndarray]]:
+    """All distinct values, beginning with ``first``, and each column as places among them."""
+    codes, values = pd.factorize(np.concatenate([first, *(column.to_numpy(object) for column in columns)]))
+    return values, np.split(codes[len(first) :], len(columns))
 
 
-def _places(table: pd.DataFrame, other: pd.DataFrame, columns: list[str]) -> np.ndarray:
-    """For each row of ``table``, a row of ``other`` that is equal in ``columns``, or -1."""
+def _among(table: pd.DataFrame, other: pd.DataFrame, columns: list[str]) -> np.ndarray:
+    """Which rows of ``table`` equal a row of ``other`` in ``columns``."""
     if table.empty or other.empty:
-        return np.full(len(table), -1)
-    groups = pd.concat([other[columns], table[columns]]).groupby(columns, sort=False).ngroup().to_numpy()
-    place = np.full(groups.max() + 1, -1)
-    place[groups[: len(other)]] = np.arange(len(other))
-    return place[groups[len(other) :]]
-
-
-def _between(table: pd.DataFrame, first: str, last: str) -> pd.DataFrame:
-    urls = table["url"].array
-    return table.iloc[bisect_left(urls, first) : bisect_right(urls, last)]
+        return np.zeros(len(table), bool)
+    groups = pd.concat([other[columns], table[columns]]).groupby(columns, sort=False, dropna=False).ngroup().to_numpy()
+    return np.isin(groups[len(other) :], groups[: len(other)])
 
 
 def _lists(table: pd.DataFrame, columns: list[str]) -> dict[str, list[Any]]:

@@ -17,7 +17,7 @@ from .window import Window
 
 @dataclass(frozen=True)
 class BaseSet:
-    """Pages and all links among them, by the ids of one transaction. Redirects are resolved."""
+    """Pages and all links from them, by the ids of one transaction. Redirects are resolved."""
 
     pages: pd.DataFrame
     links: pd.DataFrame
@@ -27,7 +27,7 @@ class BaseSet:
 
 
 def base_set(window: Window, topic: Topic) -> BaseSet:
-    """The topic's pages, without boilerplate and exclusions, and the links among them."""
+    """The topic's pages, without boilerplate and exclusions, and their links."""
     filters, notes = Filters(topic), list[str]()
     hits = search(window, topic.query or "")
     if topic.all:
@@ -37,15 +37,17 @@ def base_set(window: Window, topic: Topic) -> BaseSet:
         for _ in range(topic.hops):
             members = np.union1d(members, _neighbours(window, topic, filters, members))
     pages, links = window.pages(members), _resolved(window, window.links_from(members), explore=False)
-    boilerplate = filters.boilerplate_links(links["anchor"]) & ~links["target"].isin(roots).to_numpy()
+    boilerplate = filters.boilerplate_links(links["anchor"])
+    if boilerplate.any():
+        targets = links["target"].to_numpy()
+        boilerplate &= ~np.isin(targets, roots)
+        links = links[~boilerplate]
+        if topic.all:  # Elsewhere such pages never joined.
+            pages = pages.drop(np.setdiff1d(targets[boilerplate], links["target"]), errors="ignore")
     if topic.all:
-        only_boilerplate = (
-            np.setdiff1d(links["target"][boilerplate], links["target"][~boilerplate]) if boilerplate.any() else []
-        )
-        pages = _allowed(filters, pages[~pages.index.isin(only_boilerplate)])
-    inside = links["source"].isin(pages.index) & links["target"].isin(pages.index)
+        pages = _allowed(filters, pages)
     matching = window.final(hits.index.to_numpy(), explore=False) if topic.query else None
-    return BaseSet(pages, links[inside & ~boilerplate], roots, matching, notes)
+    return BaseSet(pages, links, roots, matching, notes)
 
 
 def _roots(window: Window, topic: Topic, filters: Filters, found: Indices) -> Indices:
@@ -86,7 +88,8 @@ def _backlinks(incoming: pd.DataFrame, pages: pd.DataFrame, most: int) -> Indice
 
 def _resolved(window: Window, links: pd.DataFrame, explore: bool = True) -> pd.DataFrame:
     links = links.assign(**{end: window.final(links[end].to_numpy(), explore) for end in ("source", "target")})
-    return links[links["source"] != links["target"]]
+    loops = links["source"] == links["target"]
+    return links[~loops] if loops.any() else links
 
 
 def _allowed(filters: Filters, pages: pd.DataFrame) -> pd.DataFrame:

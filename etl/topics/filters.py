@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...algorithms.graph import Mask
 from ..urls import host_of, page_key
@@ -23,7 +26,7 @@ BOILERPLATE = (
 )
 
 _NOT_LETTERS = re.compile(r"[\W_]+")
-_LAST_SEGMENT = re.compile(r"[^/]*//[^/]*(?:/[^/?]*)*?/([^/?.]+)(?:\.\w{1,5})?/?(?:\?|$)").match
+_LAST_SEGMENT = r"^[^/]*//[^?]*/(?P<last>[^/?.]+)(?:\.\w{1,5})?/?(?:\?|$)"
 
 
 class Filters:
@@ -40,13 +43,15 @@ class Filters:
 
     def boilerplate_links(self, anchors: pd.Series) -> Mask:
         """Which links have a listed phrase as their whole anchor, letter case and punctuation aside."""
-        codes, distinct = pd.factorize(anchors.to_numpy())
-        return np.array([_squeezed(str(anchor)) in self._phrases for anchor in distinct], bool)[codes]
+        listed = np.array([_squeezed(str(anchor)) in self._phrases for anchor in anchors.cat.categories], bool)
+        return listed[anchors.cat.codes]
 
     def boilerplate_pages(self, pages: pd.DataFrame) -> Mask:
         """Which pages have a listed phrase as the last part of their path."""
-        found = map(_LAST_SEGMENT, pages["url"].tolist() if self._phrases else [""] * len(pages))
-        return np.array([bool(last and _squeezed(last[1]) in self._phrases) for last in found], bool)
+        last = pc.struct_field(pc.extract_regex(pa.array(pages["url"], pa.large_string()), _LAST_SEGMENT), "last")
+        squeezed = pc.ascii_lower(pc.replace_substring_regex(last, "[-_+]|%20", ""))
+        listed = pa.array([quote(phrase).lower() for phrase in self._phrases], pa.large_string())
+        return np.asarray(pc.is_in(squeezed, listed), bool)
 
     def excluded_pages(self, pages: pd.DataFrame) -> Mask:
         """Which pages the user excluded."""

@@ -37,10 +37,8 @@ def search(window: Window, text: str) -> pd.Series:
     phrases = lucene_phrases(text)
     if not phrases:
         return pd.Series([], pd.Index([], np.int64), float)
-    in_text = window.table("text-hits", search=" AND ".join(f"(title:{p}^3 OR text:{p})" for p in phrases))
-    in_anchors = window.table("anchor-hits", search=" AND ".join(phrases))
-    by_text = in_text.set_index("page")["score"]
-    by_anchors = np.log1p(in_anchors.set_index("page")["score"])
+    by_text = window.scores("text-hits", " AND ".join(f"(title:{p}^3 OR text:{p})" for p in phrases))
+    by_anchors = np.log1p(window.scores("anchor-hits", " AND ".join(phrases)))
     return (by_text / by_text.max()).add(_ANCHOR_WEIGHT * by_anchors / by_anchors.max(), fill_value=0)
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import sparse
 
 from ...algorithms import LinkGraph
-from ...algorithms.graph import Indices
+from ...algorithms.graph import Indices, Mask, Objects
 from ...algorithms.method import Progress
 from ..database import Database
 from .base_set import BaseSet, base_set
@@ -17,6 +19,7 @@ from .topic import Topic
 from .window import Window
 
 ANCHORS_A_PAGE = 8
+_FEW_LINKS = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,45 +39,55 @@ class Subgraph:
 
 def pull(database: Database, topic: Topic, progress: Progress) -> Subgraph:
     """Read the topic's base set, in one transaction that cannot write."""
-    found = database.transaction(lambda tx: base_set(Window(tx, topic, progress), topic), write=False)
+    found = database.transaction(lambda tx: base_set(Window(database, tx, topic, progress), topic), write=False)
     return _subgraph(found, topic)
 
 
 def _subgraph(found: BaseSet, topic: Topic) -> Subgraph:
-    pages, links, notes = found.pages, found.links, list(found.notes)
-    urls, titles, sites = (pages[column].to_numpy() for column in ("url", "title", "site"))
-    site_codes = pd.factorize(sites)[0]
-    stands_for = _site_pages(urls, site_codes) if topic.merge_sites else np.arange(len(pages))
-    shown, vertex = np.unique(stands_for, return_inverse=True)
-
-    sources, targets = (pages.index.get_indexer(links[end]) for end in ("source", "target"))
-    kept = site_codes[sources] != site_codes[targets]
-    if topic.keep_site_links and not topic.merge_sites:
-        kept[:] = True
-    elif kept.sum() < 0.05 * len(kept) and not topic.merge_sites:
-        notes.append(
-            f"{(~kept).sum():,} of {len(kept):,} links stay within one site, and were dropped. "
-            "To study a single site, add the topic with --keep-site-links."
-        )
-    sources, targets, names = vertex[sources[kept]], vertex[targets[kept]], urls[shown]
-    counts = sparse.coo_array((links["count"].to_numpy()[kept], (sources, targets)), shape=(len(shown), len(shown)))
+    pages, links = found.pages, found.links
+    urls, sites = pages["url"].to_numpy(), pd.factorize(pages["site"].to_numpy())[0]
+    stands_for = _site_pages(urls, sites) if topic.merge_sites else np.arange(len(pages))
+    shown = np.unique(stands_for)
+    shown = shown[pc.sort_indices(pa.array(urls[shown], pa.large_string())).to_numpy()]
+    vertex = pd.Index(shown).get_indexer(stands_for)
 
     def vertices(ids: Indices) -> Indices:
         places = pages.index.get_indexer(ids)
         return vertex[places[places >= 0]]
 
-    titled = titles[shown] != ""
-    matches = None
+    sources, targets = (pages.index.get_indexer(links[end]) for end in ("source", "target"))
+    kept, notes = _kept_links(topic, sites, sources, targets)
+    sources, targets = vertex[sources[kept]], vertex[targets[kept]]
+    counts = sparse.coo_array((links["count"].to_numpy()[kept], (sources, targets)), shape=(len(shown), len(shown)))
+    titles, roots = pages["title"].to_numpy()[shown], pd.unique(vertices(found.roots))
+    ranks, matches = np.zeros(len(shown), np.int64), np.where(titles != "", 0.0, np.nan)
+    ranks[roots] = np.arange(1, len(roots) + 1)
     if found.matching is not None:
-        matches = dict.fromkeys(names[titled], False) | dict.fromkeys(names[vertices(found.matching)], True)
-    graph = LinkGraph.from_scipy(counts, names).annotate(
-        roots=names[vertices(found.roots)] if len(found.roots) else None,
-        titles=dict(zip(names[titled], titles[shown][titled], strict=True)) or None,
-        anchors=_anchors(names, targets, links["anchor"].to_numpy()[kept]) or None,
-        sites=dict(zip(names, sites[shown], strict=True)),
-        matches=matches,
+        matches[vertices(found.matching)] = 1.0
+    graph = LinkGraph(
+        pages=urls[shown],
+        matrix=LinkGraph.from_scipy(counts).matrix,
+        root_ranks=ranks if len(roots) else None,
+        titles=titles if (titles != "").any() else None,
+        anchors=_anchors(len(shown), targets, links["anchor"].array[kept]),
+        sites=pages["site"].to_numpy()[shown],
+        matches=None if found.matching is None else matches,
     )
-    return Subgraph(graph, urls.tolist(), tuple(notes))
+    return Subgraph(graph, urls.tolist(), (*found.notes, *notes))
+
+
+def _kept_links(topic: Topic, sites: Indices, sources: Indices, targets: Indices) -> tuple[Mask, list[str]]:
+    """Which links stay: those inside the base set and, unless asked, between sites. Warns if that is hardly any."""
+    inside = (sources >= 0) & (targets >= 0)
+    if (topic.keep_site_links and not topic.merge_sites) or not inside.any():
+        return inside, []
+    kept = inside & (sites[sources] != sites[targets])
+    if topic.merge_sites or kept.sum() >= _FEW_LINKS * inside.sum():
+        return kept, []
+    return kept, [
+        f"{inside.sum() - kept.sum():,} of {inside.sum():,} links stay within one site, and were dropped. "
+        "To study a single site, add the topic with --keep-site-links."
+    ]
 
 
 def _site_pages(urls: np.ndarray, site_codes: Indices) -> Indices:
@@ -85,12 +98,15 @@ def _site_pages(urls: np.ndarray, site_codes: Indices) -> Indices:
     return np.array([best[site] for site in site_codes], np.int64)
 
 
-def _anchors(names: np.ndarray, targets: Indices, anchors: np.ndarray) -> dict[str, str]:
+def _anchors(size: int, targets: Indices, anchors: pd.Categorical) -> Objects | None:
     """Each page's most used anchors, one a line."""
     worded = anchors != ""
-    uses = pd.DataFrame({"page": targets[worded], "anchor": anchors[worded]}).value_counts().reset_index()
+    if not worded.any():
+        return None
+    in_order = anchors[worded].reorder_categories(sorted(anchors.categories, key=str))
+    uses = pd.DataFrame({"page": targets[worded], "anchor": in_order.codes}).value_counts().reset_index()
     best = uses.sort_values(["count", "anchor"], ascending=[False, True]).groupby("page").head(ANCHORS_A_PAGE)
-    lines: dict[str, list[str]] = {}
-    for page, anchor in zip(best["page"].tolist(), best["anchor"].tolist(), strict=True):
-        lines.setdefault(names[page], []).append(str(anchor))
-    return {url: "\n".join(texts) for url, texts in lines.items()}
+    lines = np.full(size, "", object)
+    for page, anchor in zip(best["page"].tolist(), in_order.categories[best["anchor"]], strict=True):
+        lines[page] = f"{lines[page]}\n{anchor}" if lines[page] else str(anchor)
+    return lines

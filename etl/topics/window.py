@@ -3,29 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...algorithms.graph import Indices
 from ...algorithms.method import Progress
 from ...cypher.loader import statement
-from ..database import Transaction, rows
-from ..urls import host_of, site_of
+from ..database import Database, Transaction, rows
+from ..urls import HOST_PATTERN, site_of
 from .topic import Topic
 
-PAGES_A_REQUEST = 5_000
+PAGES_A_REQUEST = 2_500
+REQUESTS_AT_ONCE = 3
 
-_KINDS = {"page": np.int64, "source": np.int64, "target": np.int64, "count": np.float64, "score": np.float64}
+_KINDS = {"url": object, "title": object, "anchors": object, "counts": np.float64, "score": np.float64}
+_BY_LINK = ("others", "counts", "anchors")
+
+Columns = dict[str, np.ndarray]
 
 
 class Window:
-    """Reads pages and links by the ids of one transaction, in slices that keep the server's heap bounded."""
+    """Reads pages and links by id, in slices that keep the server's heap bounded.
 
-    def __init__(self, tx: Transaction, topic: Topic, progress: Progress) -> None:
+    Neo4j does not give a deleted node's id to another while a transaction from before is open. So the ids
+    hold as long as ``tx`` does, also in the transactions that fetch slices side by side.
+    """
+
+    def __init__(self, database: Database, tx: Transaction, topic: Topic, progress: Progress) -> None:
         self.tx = tx
-        self._progress = progress
+        self._database, self._progress = database, progress
         self._filters = {"positions": list(topic.positions) or None, "skipNofollow": topic.skip_nofollow}
         self._has_redirects = rows(tx, statement("pull/redirect-count"))[0]["count"] > 0
         self._next: dict[int, int] = {}
@@ -41,25 +53,27 @@ class Window:
 
     def pages(self, ids: Indices) -> pd.DataFrame:
         """The url, title, host and site of pages, indexed by id."""
-        pages = self._sliced("pages", ids).set_index("page")
-        hosts = [host_of(url) for url in pages["url"].tolist()]
-        codes, distinct = pd.factorize(np.array(hosts, object))
+        found = self._sliced("pages", ids)
+        matched = pc.extract_regex(pa.array(found["url"], pa.large_string()), HOST_PATTERN)
+        hosts = pc.struct_field(matched, "host").fill_null("").dictionary_encode()
+        codes, distinct = hosts.indices.to_numpy(), np.array(hosts.dictionary.to_pylist(), object)
         sites = np.array([site_of(host) for host in distinct], object)
-        return pages.assign(
-            host=pd.Series(hosts, pages.index, object), site=pd.Series(sites[codes], pages.index, object)
-        )
+        columns = {"url": found["url"], "title": found["title"], "host": distinct[codes], "site": sites[codes]}
+        return pd.DataFrame(columns, found["page"], dtype=object)
 
     def links_from(self, ids: Indices) -> pd.DataFrame:
         """The source, target, count and anchor of the links from pages and from all that redirects to them."""
-        return self._sliced("links-from", self._with_aliases(ids), **self._filters)
+        bare = not any(self._filters.values()) and not rows(self.tx, statement("pull/any-anchor"))
+        return self._links("bare-links-from" if bare else "links-from", ids, "source", "target")
 
     def links_to(self, ids: Indices) -> pd.DataFrame:
         """Likewise for the links to them."""
-        return self._sliced("links-to", self._with_aliases(ids), **self._filters)
+        return self._links("links-to", ids, "target", "source")
 
-    def table(self, name: str, **parameters: Any) -> pd.DataFrame:
-        """The lists that one statement returns, as columns."""
-        return _frame([self._lists(name, **parameters)])
+    def scores(self, name: str, search: str) -> pd.Series:
+        """What a full-text statement finds, by page."""
+        found = _columns(rows(self.tx, statement(f"pull/{name}"), search=search)[0])
+        return pd.Series(found["score"], found["page"])
 
     def final(self, ids: Indices, explore: bool = True) -> Indices:
         """Where pages end up after their redirects. A loop ends at its first URL.
@@ -75,7 +89,9 @@ class Window:
         return np.where(places >= 0, np.array(list(moved.values()))[places], ids)
 
     def _with_aliases(self, ids: Indices) -> Indices:
-        wanted = set(ids.tolist()) if self._next else set()
+        if not self._next:
+            return ids
+        wanted = set(ids.tolist())
         return np.union1d(ids, np.array([page for page in self._next if self._final[page] in wanted], np.int64))
 
     def _explore(self, ids: Indices) -> None:
@@ -100,18 +116,41 @@ class Window:
         end = self._final.setdefault(page, page)
         self._final.update(dict.fromkeys(path, end))
 
-    def _sliced(self, name: str, ids: Indices, **parameters: Any) -> pd.DataFrame:
-        parts = []
-        for start in range(0, max(len(ids), 1), PAGES_A_REQUEST):
-            self._progress("Reading the subgraph", start, len(ids))
-            parts.append(self._lists(name, ids=ids[start : start + PAGES_A_REQUEST].tolist(), **parameters))
-        return _frame(parts)
+    def _links(self, name: str, ids: Indices, near: str, far: str) -> pd.DataFrame:
+        found = self._sliced(name, self._with_aliases(ids), **self._filters)
+        codes, texts = pd.factorize(found["anchors"]) if "anchors" in found else (np.zeros_like(found["page"]), [""])
+        anchors = pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object))
+        return pd.DataFrame(
+            {near: found["page"], far: found["others"], "count": found["counts"], "anchor": anchors}, copy=False
+        )
 
-    def _lists(self, name: str, **parameters: Any) -> dict[str, np.ndarray]:
-        (lists,) = rows(self.tx, statement(f"pull/{name}"), **parameters)
-        return {key: np.fromiter(values, _KINDS.get(key, object), len(values)) for key, values in lists.items()}
+    def _sliced(self, name: str, ids: Indices, **parameters: Any) -> Columns:
+        query = statement(f"pull/{name}")
+        if len(ids) <= PAGES_A_REQUEST:
+            return _columns(rows(self.tx, query, ids=ids.tolist(), **parameters)[0])
+
+        def fetch(start: int) -> Columns:
+            return _columns(
+                self._database.read(query, ids=ids[start : start + PAGES_A_REQUEST].tolist(), **parameters)[0]
+            )
+
+        parts: list[Columns] = []
+        pool = ThreadPoolExecutor(REQUESTS_AT_ONCE)
+        try:
+            for part in pool.map(fetch, range(0, len(ids), PAGES_A_REQUEST)):
+                self._progress("Reading the subgraph", len(parts) * PAGES_A_REQUEST, len(ids))
+                parts.append(part)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
-def _frame(parts: list[dict[str, np.ndarray]]) -> pd.DataFrame:
-    columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-    return pd.DataFrame({key: pd.Series(column, dtype=column.dtype, copy=False) for key, column in columns.items()})
+def _columns(lists: dict[str, list[Any]]) -> Columns:
+    """One row of lists as arrays. Links come as a list for each page, and are laid end to end."""
+    columns = {
+        key: np.fromiter(chain.from_iterable(values) if key in _BY_LINK else values, _KINDS.get(key, np.int64))
+        for key, values in lists.items()
+    }
+    if "others" in lists:
+        columns["page"] = np.repeat(columns["page"], [len(others) for others in lists["others"]])
+    return columns
