@@ -36,7 +36,7 @@ def export(
     format = checked_format(target, format)
     if by not in ("page", "site"):
         raise InputError(f"by must be 'page' or 'site', not {by!r}.")
-    with _replacing(target) as draft:
+    with replacing(target) as draft:
         if format == "csv":
             _write_csv(memberships(result, by), draft)
         elif format == "parquet":
@@ -78,7 +78,7 @@ def _graph_lines(result: Result, format: str, by: str) -> Iterator[str]:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which then takes the place of ``path``. A pipe or a device is written as it is."""
     if path.exists() and not path.is_file():
         yield path

@@ -45,10 +45,10 @@ PAGE_FIELDS = _split(
 NAMEABLE = ("source", "target", "count", "anchor", "nofollow", "url", "title", "text", "rank")
 
 _PRODUCERS = {
-    "Screaming Frog": [{"type", "alttext"}, {"type", "follow", "destination"}, {"type", "linkpath"}],
     "Ahrefs": [{"referringpageurl"}],
     "Semrush": [{"pageascore"}],
     "Majestic": [{"flagnofollow"}, {"sourcetrustflow"}],
+    "Screaming Frog": [{"type", "alttext"}, {"type", "follow", "destination"}, {"type", "linkpath"}],
 }
 
 

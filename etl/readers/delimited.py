@@ -25,7 +25,7 @@ from .layouts import COMMENT, Layout, Row, guessed_layout, headed_layout, is_com
 from .reports import FileReport, reject
 from .rows import sample, table_input, tables
 from .sources import Source
-from .text import Block, blocks
+from .text import Block, blocks, count_lines
 
 _SPACE = " "
 _NONE = "\x1f"  # A separator that no text has, for a list with one value a line.
@@ -82,7 +82,10 @@ def _guessed(samples: dict[str, list[Row]], request: Request) -> tuple[str, Layo
     lines = [cells[0] for cells in data[_NONE]]
     if 2 * alike(separator) <= len(lines) or all(map(_ONE_URL, lines)):
         separator = _NONE
-    return separator, guessed_layout(samples[separator], request)
+    layout = guessed_layout(samples[separator], request)
+    if layout is None and separator == _SPACE and request.wants_pages:
+        return _NONE, guessed_layout(samples[_NONE], request)
+    return separator, layout
 
 
 def _tables(
@@ -134,15 +137,16 @@ def _plain_table(block: Block, separator: str, layout: Layout) -> pa.Table | Non
         )
     except pa.ArrowInvalid:
         return None
-    if len(table) != data.count(b"\n") or data.startswith(b" ") or _needs_a_look(table, layout):
+    if len(table) != count_lines(data) or data.startswith(b" ") or _needs_a_look(data, table, layout):
         return None
     columns = {field: table[names[place]] for field, place in layout.columns.items()}
     return pa.table({**columns, "line": np.arange(block.line, block.line + len(table))})
 
 
-def _needs_a_look(table: pa.Table, layout: Layout) -> bool:
+def _needs_a_look(data: bytes, table: pa.Table, layout: Layout) -> bool:
     """Whether a row may be a comment, or the header again, as in files that were joined."""
-    suspects = [pc.match_substring_regex(table["0"], COMMENT)]
+    marked = any(mark in data for mark in (b"#", b"%", b"`"))
+    suspects = [pc.match_substring_regex(table["0"], COMMENT)] if marked else []
     if layout.header:
         place = layout.columns["source" if layout.holds_links else "url"]
         suspects.append(pc.equal(table[str(place)], layout.header[place]))

@@ -12,7 +12,7 @@ from .sources import Source
 from .text import marked_encoding
 
 _ARCHIVES = re.compile(rb"\s*(?:WARC/\d|filedesc://)").match
-_JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{"]').match
+_JSON = re.compile(r'(?:(?:#|//|```).*\n\s*+)*+(?:\{\s*["}]|\[\s*[\[\]{"])').match
 _GML = re.compile(r'(?:\s|#.*\n|\w+[ \t]+(?:"[^"]*"|[\d.]+)\s)*+graph\s*\[', re.IGNORECASE).match
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1a]").findall
 _SAVE_AS = "Save it as xlsx or CSV"

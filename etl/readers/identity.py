@@ -31,8 +31,7 @@ class Identity:
         if len(self._known) > _REMEMBERED:
             self._known.clear()
         known, aliases = self._known, self.aliases if aliased else {}
-        known.update({id: self._key(id) for id in ids if id not in known and id not in aliases})
-        return [aliases.get(id) or known[id] for id in ids]
+        return [aliases.get(id) or known.get(id) or known.setdefault(id, self._key(id)) for id in ids]
 
     def fault(self, id: str) -> str:
         """Why ``id`` has no key, as the rest of a sentence."""

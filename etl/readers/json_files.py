@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
@@ -21,6 +22,8 @@ from .sources import Source
 from .text import blocks, chunks
 
 Records = Callable[[FileReport], Iterable[tuple[int, Any]]]
+
+_TWO_RECORDS = re.compile(rb"\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{").match
 
 
 def recognise(source: Source, request: Request) -> Input:
@@ -69,8 +72,7 @@ def _load(source: Source, report: FileReport, encoding: str | None) -> Any:
 
 
 def _has_a_record_a_line(source: Source, encoding: str | None) -> bool:
-    first, _, rest = next(chunks(source, FileReport(source.name), encoding), b"").lstrip().partition(b"\n")
-    return first.startswith(b"{") and first.rstrip().endswith(b"}") and rest.lstrip().startswith(b"{")
+    return _TWO_RECORDS(next(chunks(source, FileReport(source.name), encoding), b"")) is not None
 
 
 def _lines(source: Source, encoding: str | None, report: FileReport) -> Iterator[tuple[int, Any]]:

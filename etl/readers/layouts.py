@@ -5,22 +5,23 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from .columns import LINK_FIELDS, PAGE_FIELDS, match_fields, numbered_fields, plain_name, producer_of
 from .inputs import Request
 from .reports import quoted
-from .values import is_number, looks_like_url, most_url_like
+from .values import has_scheme, is_hyperlink, is_number, looks_like_url, most_url_like
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
 
 SAMPLE_ROWS = 200
-COMMENT = r"^(?:#|```|%(?:[^0-9A-F]|$))"
+COMMENT = r"^(?:#|```|sep=|%(?:[^0-9A-F]|$))"
 """A percent sign starts a comment, unless it starts an escape."""
 
 _HEADER_ROWS = 30
+_GUESSED_COLUMNS = 100
 _COMMENT = re.compile(COMMENT).match
 _ADDRESS_LIKE = re.compile(r"[/@]|\w\.\w|^\w+:\S").search
 _COMMON_ENDING = re.compile(r"[a-z]{2}|com|org|net|edu|gov|info|biz|example|test").fullmatch
@@ -62,7 +63,10 @@ def headed_layout(rows: Sequence[Row], request: Request) -> Layout | None:
         if not any("://" in cell for cell in cells):
             below = [row for _, row in rows[place + 1 :] if not is_comment(row)]
             found += [_link_header(line, cells, below, request), _page_header(line, cells, below, request)]
-    return max(filter(None, found), key=lambda layout: merit(layout, request), default=None)
+    best = max(filter(None, found), key=lambda layout: merit(layout, request), default=None)
+    if best and any(line < best.start and _may_be_data(cells) for line, cells in rows):
+        return replace(best, note=f"What stands above the header on line {best.start} was passed over.")
+    return best
 
 
 def merit(layout: Layout, request: Request) -> tuple[bool, int, int]:
@@ -90,13 +94,13 @@ def guessed_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     if not headings:
         return Layout(columns, width)
     start, heading = rows[headings - 1]
-    note = f"Line {start}, {quoted(' '.join(heading))}, was taken for a header."
+    note = f"Line {start}, {quoted(' '.join(heading).strip())}, was taken for a header."
     return Layout(columns, max(map(len, cells[headings - 1 :])), start, note=note)
 
 
 def no_table(name: str, rows: Sequence[Row], request: Request) -> InputError:
     """The error for rows in which no layout was found."""
-    if not rows:
+    if all(is_comment(cells) for _, cells in rows):
         return InputError(f"{name} is empty.")
     line, cells = max(rows[:_HEADER_ROWS], key=lambda row: len(row[1]))
     seen = f"Line {line} has: {', '.join(map(quoted, cells[:20]))}."
@@ -111,6 +115,10 @@ def no_table(name: str, rows: Sequence[Row], request: Request) -> InputError:
 def is_comment(cells: Sequence[str]) -> bool:
     """Whether a row starts as a comment or a code fence does."""
     return _COMMENT(cells[0]) is not None
+
+
+def _may_be_data(cells: list[str]) -> bool:
+    return not is_comment(cells) and (sum(map(bool, cells)) > 1 or any(map(looks_like_url, cells)))
 
 
 def _named_columns(cells: list[str], fields: dict[str, list[str]], request: Request) -> dict[str, int] | None:
@@ -131,8 +139,12 @@ def _link_header(line: int, cells: list[str], below: list[list[str]], request: R
     if below and all(len(row) <= max(columns["source"], columns["target"]) for row in below):
         return None
     producer = producer_of(cells)
-    if producer == "Screaming Frog":
-        columns["resource"] = columns.pop("type")
+    if "type" in columns:
+        trimmed_export = plain_name(cells[columns["target"]]) in ("destination", "ziel") and not producer
+        if producer == "Screaming Frog" or (trimmed_export and any(map(is_hyperlink, _column(below, columns["type"])))):
+            producer, columns["resource"] = "Screaming Frog", columns.pop("type")
+        elif producer == "Majestic":
+            columns.setdefault("mention", columns["type"])
     return Layout(columns, len(cells), line, tuple(cells), producer)
 
 
@@ -141,7 +153,10 @@ def _page_header(line: int, cells: list[str], below: list[list[str]], request: R
     if not columns or (not request.wants_pages and request.columns.keys() & {"source", "target"}):
         return None
     place = columns["url"] if "url" in request.columns else _url_column(columns, below, request.wants_pages)
-    if place is None:
+    addresses = [other for other, cell in enumerate(cells) if other not in columns.values() and looks_like_url(cell)]
+    if (
+        place is None or place in addresses or (addresses and not below)
+    ):  # A row of data, with a title like "Home page".
         return None
     columns = {field: other for field, other in columns.items() if other != place} | {"url": place}
     label = columns.pop("label", None)
@@ -170,6 +185,9 @@ def _guessed_columns(body: list[list[str]], numbered: dict[str, int], wants_page
         return numbered
     urls, width = _url_columns(body), Counter(map(len, body)).most_common(1)[0][0]
     counted = width == 3 and _share(_column(body, 2), is_number) > 0.5
+    if wants_pages and width == 1:
+        return {"url": 0} | numbered
+    wants_pages = wants_pages and not all(len(row) == 2 and all(map(has_scheme, row)) for row in body)
     if wants_pages or width == 1 or (len(urls) == 1 and not counted and (width > 2 or _is_described(body, urls[0]))):
         return {"url": urls[0]} | numbered if urls else None
     if len(urls) == 2 and urls != [0, 1]:
@@ -207,7 +225,7 @@ def _are_vertices(rows: list[list[str]]) -> bool:
 
 
 def _url_columns(rows: list[list[str]]) -> list[int]:
-    width = max(map(len, rows), default=0)
+    width = min(max(map(len, rows), default=0), _GUESSED_COLUMNS)
     return [place for place in range(width) if most_url_like({place: _column(rows[:30], place)}) is not None]
 
 

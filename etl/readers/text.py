@@ -7,6 +7,8 @@ import re
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError
 from . import limits
 from .reports import FileReport, remark
@@ -24,6 +26,13 @@ _MARKS = {
 _CODE_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "euc_jp", "koi8_r", "cp1253", "cp1255", "cp1256"]
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(WESTERN, "replace") for byte in range(0x80, 0x100)}
 _SAMPLE_BYTES = 2**16
+_TOO_FEW_FOR_STATISTICS = 200
+_COMMON_LETTERS = {
+    "cp1251": rb"[\xc0-\xff\xa8\xb8]",
+    "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x98][\x40-\xfc]",
+}
 
 
 class Block(NamedTuple):
@@ -86,7 +95,12 @@ def blocks(source: Source, report: FileReport, encoding: str | None) -> Generato
                     remark(report, f"Line {place} {GUESSED} {code_page}. If its text looks wrong, use --encoding.")
                 data = _decode(data, code_page).encode()
             yield Block(line, data)
-            line += data.count(b"\n")
+            line += count_lines(data)
+
+
+def count_lines(data: bytes) -> int:
+    """The line feeds in ``data``, several times as fast as ``bytes.count``."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _with_line_feeds(pieces: Iterator[bytes], report: FileReport) -> Iterator[bytes]:
@@ -114,15 +128,22 @@ def _first_fault(data: bytes) -> int | None:
 
 def _guess_code_page(data: bytes) -> str:
     """Western text has its accents between plain letters; other scripts come as whole words of high bytes."""
-    sample = b"\n".join(line for line in data.split(b"\n") if not line.isascii())[:_SAMPLE_BYTES]
+    lines = [line for line in data.split(b"\n") if not line.isascii()]
+    if 2 * sum(_first_fault(line) is None for line in lines) >= len(lines):
+        return WESTERN
+    sample = b"\n".join(lines)[:_SAMPLE_BYTES]
     high = len(re.findall(rb"[\x80-\xff]", sample))
     in_words = sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}", sample)))
     stray = len(re.findall("[\udc80-\udcff]", sample.decode(errors="surrogateescape")))
-    if 2 * in_words < high or 3 * stray < high:
+    if 2 * in_words < high or 10 * stray < high:
         return WESTERN
+    words = b" ".join(re.findall(rb"(?:[\x80-\xff]+[\x40-\x7e]?)+", sample))
+    if high < _TOO_FEW_FOR_STATISTICS:
+        for code_page, letters in _COMMON_LETTERS.items():
+            if re.fullmatch(rb"(?:%s| )+" % letters, words):
+                return code_page
     import charset_normalizer
 
-    words = b" ".join(re.findall(rb"(?:[\x80-\xff]+[\x40-\x7e]?)+", sample))
     best = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1.0).best()
     return best.encoding if best else WESTERN
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from ..batch import Batch
 from ..errors import InputError
 from . import values
-from .cleaning import Rows
 from .formats import recognise
 from .identity import Identity
 from .inputs import Input, Request
+from .raw import Rows
 from .reports import FileReport, quoted
 from .sources import file_source
 from .text import GUESSED, WESTERN
@@ -46,9 +46,11 @@ def _entries(input: Input) -> Iterator[tuple[str, float]]:
     for part in input.parts():
         if isinstance(part, Batch) or "url" not in part.column_names:
             raise InputError(f"{report.name} is no list of URLs, but {report.format}. Give one URL a line.")
+        if not len(part):
+            continue
         rows = Rows(part, input)
-        urls = [_TRAILING_COMMENT.sub("", url).rstrip() for url in rows.cells["url"].to_pylist()]
-        ranks = rows.cells["rank"].to_pylist() if "rank" in rows else [""] * len(urls)
+        urls = [_TRAILING_COMMENT.sub("", url).rstrip() for url in rows.columns["url"].cells()]
+        ranks = list(rows.columns["rank"].cells()) if "rank" in rows else [""] * len(urls)
         for line, url, key, rank in zip(rows.lines, urls, identity.keys(urls), ranks, strict=True):
             place = f"{report.name}, {report.unit} {line}"
             if url and key is None:

@@ -21,7 +21,7 @@ _MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "nan", "null", "none"))
 _TRUE = frozenset(("true", "t", "yes", "y", "1", "1.0", "+", "x", "wahr", "vrai", "verdadero"))
 _FALSE = frozenset(("false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso"))
 _UNENDORSED = re.compile(r"\b(?:no-?follow|ugc|sponsored)\b", re.IGNORECASE).search
-_HYPERLINK = re.compile(r"a?href$|hyperl|hiper|.*ipertest", re.IGNORECASE).match
+_HYPERLINK = re.compile(r"a?href\b|hyperl|hiper|.*ipertest", re.IGNORECASE).match
 _POSITIONS = {
     **dict.fromkeys(("content", "body", "main"), "content"),
     **dict.fromkeys(("navigation", "nav", "header", "aside", "sidebar", "menu"), "navigation"),
@@ -113,6 +113,11 @@ def unendorsed(cell: str) -> bool:
     return _UNENDORSED(cell) is not None
 
 
+def is_mention(cell: str) -> bool:
+    """Majestic's flag or type for a URL that a page names but does not link to."""
+    return "mention" in cell.lower() or cell.lower() in _TRUE
+
+
 def position(cell: str) -> str | None:
     """Where a link stands in its page, in the crawler's words."""
     return _POSITIONS.get(cell.lower())
@@ -120,7 +125,7 @@ def position(cell: str) -> str | None:
 
 def is_hyperlink(cell: str) -> bool:
     """Screaming Frog's type of a link, in its versions and languages."""
-    return _HYPERLINK(cell) is not None
+    return _HYPERLINK(unicodedata.normalize("NFKC", cell)) is not None
 
 
 def may_be_fraction(cell: str) -> bool:

@@ -38,7 +38,8 @@ def parse_xml(source: Source, report: FileReport, encoding: str | None, handler:
             if fed - parser.CurrentByteIndex > limits.MAX_LINE_BYTES + 2 * _PIECE_BYTES:
                 raise events.fault(f"has a tag longer than {limits.MAX_LINE_BYTES:,} bytes")
     except expat.ExpatError as error:
-        raise events.fault(f"is not well-formed XML: {expat.ErrorString(error.code)}") from None
+        advice = "" if piece.isascii() else "; if it is not UTF-8, name its --encoding"
+        raise events.fault(f"is not well-formed XML: {expat.ErrorString(error.code)}{advice}") from None
     try:
         parser.Parse(b"", True)
     except expat.ExpatError:
