@@ -11,13 +11,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..graph import Indices, LinkGraph
+from ..graph import Indices, LinkGraph, Mask
 from .addresses import host_of, likely_site
 from .tally import Tally
 
 _FEWEST_PAGES = 10
 _FEWEST_SITES = 5
 _FEWEST_RETURNED = 4
+_SHARE_OF_TRADERS = 1 / 3
+_SHARE_OF_ONE_SITE = 2 / 3
 _DENSITY = 0.5
 _FROM_INSIDE = 0.9
 
@@ -34,26 +36,29 @@ def link_farms(graph: LinkGraph, groups: Sequence[Indices]) -> dict[int, str]:
     trades = returned >= _FEWEST_RETURNED
     tally = Tally(groups)
     traders = tally.count(trades)
-    suspects = np.flatnonzero((traders >= _FEWEST_PAGES) & (2 * traders >= tally.sizes)).tolist()
-    reasons = {place: _evidence(graph, groups[place][trades[groups[place]]], incoming) for place in suspects}
+    suspects = np.flatnonzero((traders >= _FEWEST_PAGES) & (traders >= _SHARE_OF_TRADERS * tally.sizes)).tolist()
+    reasons = {place: _evidence(graph, groups[place], trades, incoming) for place in suspects}
     return {place: reason for place, reason in reasons.items() if reason}
 
 
-def _evidence(graph: LinkGraph, ring: Indices, incoming: Indices) -> str | None:
-    """Why the pages of ``ring`` look like a farm, if they do."""
-    size, needed = len(ring), _DENSITY * len(ring) * (len(ring) - 1)
-    if incoming[ring].sum() < needed:
+def _evidence(graph: LinkGraph, pages: Indices, trades: Mask, incoming: Indices) -> str | None:
+    """Why the ring of those ``pages`` that trade links looks like a farm, if it does."""
+    ring = pages[trades[pages]]
+    size, possible = len(ring), len(ring) * (len(ring) - 1)
+    if incoming[ring].sum() < _DENSITY * possible:
         return None
     sites = Counter(_site_of(graph, page) for page in ring.tolist())
-    if len(sites) < _FEWEST_SITES or 2 * max(sites.values()) > size:
+    if len(sites) < _FEWEST_SITES or max(sites.values()) > _SHARE_OF_ONE_SITE * size:
         return None
-    inside = graph.matrix[ring][:, ring]
-    from_inside = float(np.median(np.bincount(inside.indices, minlength=size) / incoming[ring]))
-    if inside.nnz < needed or from_inside < _FROM_INSIDE:
+    density = graph.matrix[ring][:, ring].nnz / possible
+    own_pages = [page for page in pages.tolist() if _site_of(graph, page) in sites]
+    own_links = np.bincount(graph.matrix[own_pages][:, ring].indices, minlength=size)
+    from_inside = np.median(own_links / incoming[ring])
+    if density < _DENSITY or from_inside < _FROM_INSIDE:
         return None
     return (
-        f"{size:,} pages on {len(sites):,} sites trade links: {inside.nnz / (size * (size - 1)):.0%} of the possible "
-        f"links between them exist, and a typical one gets {from_inside:.0%} of its links from the others."
+        f"{size:,} pages on {len(sites):,} sites trade links: {density:.0%} of the possible links between them "
+        f"exist, and a typical one gets {from_inside:.0%} of its links from these same sites."
     )
 
 

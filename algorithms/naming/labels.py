@@ -47,11 +47,11 @@ def _from_words(
 ) -> list[str]:
     corpus, samples, labels = Corpus(graph), [], []
     corpus.read(background)
-    for done, membership in enumerate(memberships):
+    for done, sample in enumerate(sampler.samples(memberships)):
         if done % _GROUPS_A_STEP == 0:
             progress("Reading titles", done, len(memberships))
-        samples.append(sampler.sample(membership))
-        corpus.read(samples[-1])
+        samples.append(sample)
+        corpus.read(sample)
     for done, (membership, sample) in enumerate(zip(memberships, samples, strict=True)):
         if done % _GROUPS_A_STEP == 0:
             progress("Naming communities", done, len(memberships))

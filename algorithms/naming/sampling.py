@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +12,10 @@ from ..result import Membership
 
 MAX_PAGES_READ = 100
 """Of each community."""
+MAX_READ_IN_FULL = 1000
+"""Of all but so many of the largest communities, only a few pages are read."""
 
+_FEW_PAGES = 6
 _CLEAR_LEAD = 1.5
 
 
@@ -32,10 +36,17 @@ class Sampler:
         hub = membership.hub.argmax()
         return int(positions[hub if membership.hub[hub] > _CLEAR_LEAD * membership.authority[0] else 0])
 
-    def sample(self, membership: Membership) -> list[int]:
+    def samples(self, memberships: Sequence[Membership]) -> Iterator[list[int]]:
+        """The pages to read of each community, its leader first."""
+        by_size = sorted(range(len(memberships)), key=lambda place: -len(memberships[place].positions))
+        in_full = set(by_size[:MAX_READ_IN_FULL])
+        for place, membership in enumerate(memberships):
+            yield self._sample(membership, MAX_PAGES_READ - 1 if place in in_full else _FEW_PAGES)
+
+    def _sample(self, membership: Membership, most: int) -> list[int]:
         """The leader, the best authorities, the best hubs and an even spread of the rest."""
         positions, size = membership.positions, len(membership.positions)
-        wanted = min(MAX_PAGES_READ - 1, 4 + math.isqrt(size) + size // 12)
+        wanted = min(most, 4 + math.isqrt(size) + size // 12)
         if size > wanted:
             best, spread = wanted // 3, wanted // 2
             hubs = np.argsort(-membership.hub, kind="stable")[: wanted - best - spread]

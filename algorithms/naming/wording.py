@@ -83,8 +83,10 @@ class Corpus:
             yield from islice(titles, 1)
         yield from phrases(themes[len(clear) :])
         yield self._own_host(sample)
-        if not clear or "".join(taken).isupper():  # An acronym alone tells a reader nothing.
+        if not clear:
             yield from islice(titles, 2)
+        elif taken[0].isupper() and len(taken) == 1:  # An acronym alone tells a reader nothing.
+            yield from islice((title for title in titles if taken[0] not in title), 1)
 
     def _is_distinctive(self, key: str) -> bool:
         return self._spread[key] <= max(2, len(self._texts) / 2) and is_telling(key)
