@@ -13,6 +13,7 @@ from string import Template
 from typing import Any
 
 from ..algorithms import Result
+from ..etl.export import check_writable, replacing
 from .payload import payload
 
 _SCRIPTS = (
@@ -39,9 +40,11 @@ def write_report(result: Result, path: str | os.PathLike[str], title: str | None
     between communities and the method's own pictures. Its size is bounded: of a large result it
     holds the most important part, and says so. The same result always gives the same bytes.
     """
-    document = _document(result, title or "Web communities")
     target = Path(path)
-    target.write_bytes(document.encode("utf-8", "backslashreplace"))  # A lone surrogate becomes its JSON escape.
+    check_writable(target)
+    document = _document(result, title or "Web communities")
+    with replacing(target) as draft:
+        draft.write_bytes(document.encode("utf-8", "backslashreplace"))  # A lone surrogate becomes its JSON escape.
     return target
 
 
