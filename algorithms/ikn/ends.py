@@ -7,13 +7,12 @@ It is settled by listing either itself or its complement, whichever ends first.
 from __future__ import annotations
 
 from ..graph import Indices
-from ..kernels import kernel
-from .residual import HEAD, MET, TAIL, WAITING, Residual, search
+from .residual import HEAD, MET, TAIL, WAITING, Residual, search, step
 
 NO_COMMUNITY = -1
 
 
-@kernel
+@step
 def settle_far_side(residual: Residual, degrees: Indices, near: int, sink: int) -> int:
     """Find the far side, by asking of each vertex next to the near side whether it belongs there.
 
@@ -46,7 +45,7 @@ def settle_far_side(residual: Residual, degrees: Indices, near: int, sink: int) 
     return near
 
 
-@kernel
+@step
 def is_community(residual: Residual, degrees: Indices, side: int, count: int, complement: bool) -> bool:
     """Whether the first ``count`` vertices of a queue, or all others, are an IKN-community.
 
@@ -66,7 +65,7 @@ def is_community(residual: Residual, degrees: Indices, side: int, count: int, co
     return 2 * from_listed < degrees[listed] and 2 * from_unlisted <= degrees[unlisted]
 
 
-@kernel
+@step
 def _enqueue(residual: Residual, side: int, vertex: int) -> None:
     fronts = residual.fronts
     residual.marks[vertex], residual.queues[side, fronts[side, TAIL]] = 1 - 2 * side, vertex

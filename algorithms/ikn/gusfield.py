@@ -19,7 +19,7 @@ from ..method import Progress
 from .ends import NO_COMMUNITY, is_community, settle_far_side
 from .family import Family
 from .network import Network
-from .residual import HEAD, TAIL, WORK, Residual, clear_flow, empty_flow, phase
+from .residual import HEAD, TAIL, WORK, Residual, clear_flow, empty_flow, phase, step
 
 _EDGES_A_SLICE = 20_000_000
 _STAGE = "Building the cut tree"
@@ -126,7 +126,7 @@ def _take_turns(
     return turn, int(count)
 
 
-@kernel
+@step
 def _choose_cut(residual: Residual, degrees: Indices, sink: int, finds: _Finds, count: int) -> tuple[int, int, int]:
     """Record S and T where they are communities, and prefer such a cut.
 
@@ -148,7 +148,7 @@ def _choose_cut(residual: Residual, degrees: Indices, sink: int, finds: _Finds, 
     return chosen, length, count
 
 
-@kernel
+@step
 def _split(tree: _Tree, source: int, sink: int, value: int, side: Indices) -> None:
     """Gusfield's step, at the cost of one ``side`` of the cut, which begins with the source or with the sink."""
     hung_from, own_hook, hook_owner, cuts = tree
@@ -167,7 +167,7 @@ def _split(tree: _Tree, source: int, sink: int, value: int, side: Indices) -> No
         hung_from[source], cuts[source] = own_hook[sink], value
 
 
-@kernel
+@step
 def _book_merger(schedule: _Schedule, source: int, sink: int, value: int) -> None:
     low, high = 0, len(schedule.order)
     while low < high:
@@ -180,7 +180,7 @@ def _book_merger(schedule: _Schedule, source: int, sink: int, value: int) -> Non
     schedule.first_due[low] = source
 
 
-@kernel
+@step
 def _merge_due_groups(schedule: _Schedule, groups: Indices, turn: int) -> None:
     ring, sizes, source = schedule.ring, schedule.group_sizes, schedule.first_due[turn]
     while source >= 0:

@@ -7,13 +7,14 @@ from the sink and marks them -1, -2, …. Flow may end at any vertex of the sink
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+import numba
 import numpy as np
 from scipy.sparse import csgraph
 
 from ..graph import Indices, Mask
-from ..kernels import kernel
+from ..kernels import Arguments, Value
 from .network import Network
 
 MET = -1
@@ -24,6 +25,11 @@ HEAD, TAIL, WAITING, SPENT = range(4)
 
 USED, WORK = range(2)
 """The tally: how many edges are listed in ``used``, and how many edges all searches have scanned."""
+
+
+def step(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """A kernel that is merged into its callers: most flows are so short that passing a `Residual` would cost more."""
+    return cast(Callable[Arguments, Value], numba.njit(cache=True, nogil=True, forceinline=True)(function))
 
 
 class Residual(NamedTuple):
@@ -76,7 +82,7 @@ def source_side(network: Network, source: int, sink: int, pulse: Callable[[], No
     return np.sort(csgraph.breadth_first_order(room, source, return_predecessors=False))
 
 
-@kernel
+@step
 def phase(residual: Residual, source: int, sink: int) -> int:
     """Push flow along all shortest paths, and say how much. At 0, one side's queue holds all that it reaches."""
     marks, queues, fronts, starts = residual.marks, residual.queues, residual.fronts, residual.starts
@@ -91,7 +97,7 @@ def phase(residual: Residual, source: int, sink: int) -> int:
     return _block(residual, source, sink) if search(residual, sink) == MET else 0
 
 
-@kernel
+@step
 def search(residual: Residual, sink: int) -> int:
     """Add a layer to the cheaper side until the sides meet (`MET`) or one is complete (its number)."""
     starts, neighbours, weights, flows = residual.starts, residual.neighbours, residual.weights, residual.flows
@@ -123,7 +129,7 @@ def search(residual: Residual, sink: int) -> int:
     return MET if met else int(fronts[0, HEAD] < fronts[0, TAIL])
 
 
-@kernel
+@step
 def _block(residual: Residual, source: int, sink: int) -> int:
     """Fill every path that follows the marks: away from the source, then towards the sink."""
     starts, neighbours, weights, flows = residual.starts, residual.neighbours, residual.weights, residual.flows
@@ -156,7 +162,7 @@ def _block(residual: Residual, source: int, sink: int) -> int:
     return total
 
 
-@kernel
+@step
 def _augment(residual: Residual, length: int) -> tuple[int, int]:
     """Push all that fits along the path. Give the amount, and the place of the first edge that is now full."""
     weights, flows, path, tally = residual.weights, residual.flows, residual.path, residual.tally
@@ -174,7 +180,7 @@ def _augment(residual: Residual, length: int) -> tuple[int, int]:
     return amount, full
 
 
-@kernel
+@step
 def clear_flow(residual: Residual) -> None:
     """Take all flow away, at the cost of the edges that carried some."""
     for i in range(residual.tally[USED]):

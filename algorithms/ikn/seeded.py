@@ -58,27 +58,21 @@ def strong_enough_cut(network: Network, seeds: Indices, progress: Progress) -> t
 def nearby_community(network: Network, seeds: Indices, progress: Progress) -> Indices | None:
     """Repair ever more of the vertices nearest to the seeds into an IKN-community that holds them all.
 
-    Goes on from the first such community for as long as its conductance does not rise.
+    Goes on from the first such community until its conductance stops falling, or it takes in most of the weight.
     """
     nearest, closer, taken = _by_nearness(network, seeds), Closer(network), len(seeds)
-    best, lowest = None, np.inf
+    best, lowest, reach = None, np.inf, network.degrees[nearest].sum()
     while taken < len(nearest):
         progress("Repairing the nearest pages", taken, len(nearest))
         taken += 1 + taken // 8
         members = closer.repair(nearest[:taken])
         if np.isin(seeds, members).all():
-            conductance = _conductance(network, members)
-            if conductance > lowest:
-                break
+            volume = network.degrees[members].sum()
+            conductance = 1 - network.inward(members)[members].sum() / volume
+            if conductance >= lowest or 2 * volume > reach:
+                return members if best is None else best
             best, lowest = members, conductance
     return best
-
-
-def _conductance(network: Network, members: Indices) -> float:
-    """As usual, but 1 for whole components, which tell the user nothing."""
-    volume = network.degrees[members].sum()
-    leaving = volume - network.inward(members)[members].sum()
-    return leaving / min(volume, network.degrees.sum() - volume) if leaving else 1.0
 
 
 def _by_nearness(network: Network, seeds: Indices) -> Indices:
