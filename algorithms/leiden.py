@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from .graph import Floats, Indices, Mask
 from .kernels import kernel
@@ -46,6 +47,21 @@ class Network(NamedTuple):
     def tails(self) -> Indices:
         """For each entry of ``neighbours``, the vertex whose neighbour it is."""
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.starts))
+
+    def inner_weights(self) -> Floats:
+        """For each vertex, the weight of the edges among the pages that it stands for."""
+        return np.maximum(self.volumes - np.bincount(self.tails, self.weights, self.size), 0) / 2
+
+    def only(self, kept: Mask) -> Network:
+        """The network of the marked entries of ``neighbours``, with the volumes unchanged."""
+        edges = np.flatnonzero(kept)
+        return Network(np.searchsorted(edges, self.starts), self.neighbours[edges], self.weights[edges], self.volumes)
+
+    def components(self) -> Indices:
+        """Label each vertex by its connected component."""
+        matrix = sparse.csr_array((self.weights, self.neighbours, self.starts), shape=(self.size, self.size))
+        labels: Indices = connected_components(matrix, connection="strong")[1]  # Symmetric: spares the transpose.
+        return labels
 
     def contract(self, labels: Indices) -> Network:
         """The network with one vertex for each label, from 0 to the highest. Edges inside a group vanish."""

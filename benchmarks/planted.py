@@ -67,7 +67,7 @@ def hubs_and_farms(seed: int, noise: float, topics: int = 5, farms: int = 2) -> 
 def blogs(seed: int, camps: int, links: float, noise: float, pages: int = 1000, circles: int = 1) -> Labelled:
     """Camps of unequal size, heavy tails in both degrees, and on average ``links`` links from a page.
 
-    The share ``noise`` of the links goes anywhere. A third of the rest stays in the page's own circle,
+    The share ``noise`` of the links goes anywhere. Half of the rest stays in the page's own circle,
     one of ``circles`` in each camp. The classes are the camps. A sparse graph has several components.
     """
     rng = default_rng(seed)
@@ -75,7 +75,7 @@ def blogs(seed: int, camps: int, links: float, noise: float, pages: int = 1000, 
     circle = classes * circles + rng.integers(circles, size=pages)
     zeal = _fame(rng, pages)
     sources = rng.choice(pages, int(pages * links), p=zeal / zeal.sum())
-    scopes = [(classes, 1 - noise), (circle, (1 - noise) / 3)]
+    scopes = [(classes, 1 - noise), (circle, (1 - noise) / 2)]
     return _shuffled(rng, _cite(rng, sources, _fame(rng, pages), scopes), classes)
 
 

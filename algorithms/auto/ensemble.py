@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph import Floats, Indices, Objects
-from ..kernels import in_threads
+from ..kernels import in_threads, thread_count
 from ..leiden import Network, leiden
 
 Keys = NDArray[np.uint64]
@@ -61,25 +61,31 @@ class Ensemble:
         """The vertices' labels from one run at each resolution. Each run visits them in an order of its own."""
 
         def run(seed: int) -> Indices:
-            return leiden(self.network, resolutions[seed], order=self._order(seed), pulse=self.pulse)
+            return leiden(self.network, resolutions[seed], order=self._order(seed))
 
-        return in_threads(run, range(len(resolutions)))
+        found: list[Indices] = []
+        seeds, batch = range(len(resolutions)), 4 * thread_count()
+        for first in seeds[::batch]:
+            self.pulse()
+            found += in_threads(run, seeds[first : first + batch])
+        return found
 
-    def consensus(self, resolution: float, most_runs: int) -> Indices:
+    def consensus(self, resolution: float, most_runs: int, quorum: float = 0.5) -> Indices:
         """The pages' labels that contradict the runs on the fewest edges, without fragments.
 
-        An edge counts for joining its ends if most runs do, and else against: a median of the runs.
+        An edge counts for joining its ends if the share ``quorum`` of the runs do, and else against. Where
+        fewer than three runs are affordable, one pass stands for them.
         """
         network = self.network
         count = min(most_runs, self.affordable_runs)
         if count < 3:
-            labels, agreement = leiden(network, resolution, passes=1, pulse=self.pulse), np.ones(1)
+            labels = leiden(network, resolution, passes=1, pulse=self.pulse)
         else:
             agreement = self._agreement(self.runs((resolution * SPREAD ** np.linspace(-1, 1, count)).tolist()))
-            votes = network._replace(weights=network.weights * (agreement - 0.5))
+            votes = network._replace(weights=network.weights * (agreement - quorum))
             labels = leiden(votes, 0.0, passes=4, pulse=self.pulse)
-        ties = network._replace(weights=network.weights * agreement)
-        return _absorb_fragments(ties, labels, np.bincount(self.vertex_of))[self.vertex_of]
+            network = network._replace(weights=network.weights * agreement)
+        return absorb_fragments(network, labels, np.bincount(self.vertex_of))[self.vertex_of]
 
     def _agreement(self, runs: list[Indices]) -> Floats:
         """For each edge, the share of runs that join its ends. Half a vote more keeps it off 0 and breaks ties."""
@@ -97,7 +103,7 @@ class Ensemble:
         return np.argsort(mixed, kind="stable")
 
 
-def _absorb_fragments(ties: Network, labels: Indices, pages: Indices) -> Indices:
+def absorb_fragments(ties: Network, labels: Indices, pages: Indices) -> Indices:
     """Join each fragment to the larger neighbour that it is most tied to, until only cut-off fragments are left."""
     sizes = np.bincount(labels, pages)
     while (sizes < FRAGMENT).any():

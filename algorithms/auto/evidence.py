@@ -15,12 +15,23 @@ from scipy.special import gammaln, rel_entr
 from ..graph import Floats, Indices
 from ..leiden import Network
 
+CHARGE = 2 / 3
+"""The share of the membership cost that is charged. Many groupings that differ in doubtful pages are
+about as good as the one at hand, so charging it in full misses groups in sparse graphs."""
+
 
 class Evidence(NamedTuple):
     """For each part of a graph, what its groups save on the links, and what it costs to say who is in which."""
 
     saving: Floats
     cost: Floats
+
+
+def of_groups(values: Indices, labels: Indices) -> Indices:
+    """For each label, the value that its vertices share."""
+    shared = np.zeros(labels.max() + 1, np.int64)
+    shared[labels] = values
+    return shared
 
 
 def weigh(groups: Network, sizes: Floats, part_of: Indices) -> Evidence:
@@ -35,8 +46,8 @@ def weigh(groups: Network, sizes: Floats, part_of: Indices) -> Evidence:
     def by_part(values: Floats) -> Floats:
         return np.asarray(np.bincount(part_of, values), np.float64)
 
-    crossing = np.bincount(groups.tails, groups.weights, groups.size) / 2
-    inside = np.maximum(groups.volumes / 2 - crossing, 0)
+    inside = groups.inner_weights()
+    crossing = groups.volumes / 2 - inside
     edges = by_part(groups.volumes) / 2
     share = groups.volumes / np.maximum(2 * edges[part_of], np.finfo(float).tiny)
     expected_inside = edges[part_of] * share**2

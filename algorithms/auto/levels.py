@@ -7,26 +7,30 @@ from dataclasses import replace
 import numpy as np
 
 from ..graph import Indices
-from ..leiden import Network, leiden
-from .ensemble import Ensemble
-from .evidence import weigh
+from ..leiden import Network
+from .ensemble import Ensemble, absorb_fragments
+from .evidence import of_groups, weigh
 from .resolution import STANDARD, Rung
+from .revision import revise
 
-TOP_RUNS = 64
+TOP_RUNS = 32
 FINER_RUNS = 16
 
-HEADROOM = 4
-"""A consensus on blocks of pages takes blocks that were formed at this many times its resolution, or more."""
+FINER = 4
+"""Blocks, from which groups are built, are found at this many times the groups' resolution."""
+
+BLOCK_QUORUM = 0.7
+"""Blocks hold only what a clear majority of the runs keeps together."""
 
 
 def top_level(pages: Ensemble, resolution: float, rungs: list[Rung]) -> Indices:
-    """The consensus at ``resolution``. On a large graph the runs move whole blocks, and single pages move last."""
-    usable = [rung.ensemble for above, rung in zip(rungs, rungs[1:]) if above.resolution >= HEADROOM * resolution]
-    blocks = usable[-1] if usable else pages
-    labels = blocks.consensus(resolution, TOP_RUNS)
-    if blocks is pages:
-        return labels
-    return leiden(pages.network, resolution, start=labels, passes=1, pulse=pages.pulse)
+    """The consensus at ``resolution``, revised by description length. On a large graph the runs move whole blocks."""
+    finer = FINER * max(resolution, STANDARD)
+    ensemble = next((rung.ensemble for rung in rungs if rung.resolution < finer), pages)
+    groups = ensemble.consensus(resolution, TOP_RUNS)
+    blocks = ensemble.consensus(finer, FINER_RUNS, BLOCK_QUORUM)
+    revised = revise(pages.network, groups, blocks, resolution, pages.pulse)
+    return absorb_fragments(pages.network, _inside(pages.network, revised).components(), np.ones(len(revised), int))
 
 
 def finer_level(pages: Ensemble, parents: Indices) -> Indices:
@@ -39,19 +43,15 @@ def finer_level(pages: Ensemble, parents: Indices) -> Indices:
         return np.full(inner.size, -1)
     part = parents + 1
     labels = replace(pages, network=_as_separate_graphs(inner, part)).consensus(STANDARD, FINER_RUNS)
-    part_of = np.zeros(labels.max() + 1, np.int64)
-    part_of[labels] = part
-    saving, cost = weigh(inner.contract(labels), np.bincount(labels).astype(np.float64), part_of)
+    saving, cost = weigh(inner.contract(labels), np.bincount(labels).astype(np.float64), of_groups(part, labels))
     return np.where((saving > cost)[part], labels, -1)
 
 
 def _inside(network: Network, labels: Indices) -> Network:
-    """The network of the edges that stay inside a group."""
-    tails = network.tails
-    kept = np.flatnonzero((labels[tails] == labels[network.neighbours]) & (labels >= 0)[tails])
-    weights = network.weights[kept]
-    volumes = np.bincount(tails[kept], weights, network.size)
-    return Network(np.searchsorted(kept, network.starts), network.neighbours[kept], weights, volumes)
+    """The network of the edges that stay inside a group, as if there were no others."""
+    own = np.repeat(labels, np.diff(network.starts))
+    inner = network.only((own == labels[network.neighbours]) & (own >= 0))
+    return inner._replace(volumes=np.bincount(inner.tails, inner.weights, inner.size))
 
 
 def _as_separate_graphs(network: Network, part: Indices) -> Network:

@@ -9,7 +9,7 @@ import numpy as np
 from ..graph import Indices
 from ..leiden import leiden
 from .ensemble import Ensemble
-from .evidence import weigh
+from .evidence import CHARGE, weigh
 
 STANDARD = 1.0
 """Plain modularity's resolution, which stands unless the evidence is for another."""
@@ -17,15 +17,11 @@ STANDARD = 1.0
 LOWEST = 1 / 8
 STEP = 2**0.5
 LONG_STEP = 4.0
-MOST_RUNS = 4
+MOST_RUNS = 3
 """Runs on each rung."""
 
 ROOM = 24
 """A network too large for this many runs is contracted after each rung, and takes a `LONG_STEP`."""
-
-CHARGE = 2 / 3
-"""The share of the membership cost that is charged. Many groupings that differ in doubtful pages are
-about as good as the one at hand, so charging it in full misses groups in sparse graphs."""
 
 GOOD = 0.95
 """A resolution that saves this share of the best saving is as good as the best."""
