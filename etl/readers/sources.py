@@ -39,6 +39,7 @@ class Source:
 
     Attributes:
         opener: Gives its bytes as stored.
+        size: How many those are.
         allowance: The most bytes that it may unpack to.
         path: Where it lies, if it is a file of its own.
         damage: What is known to be wrong with the file around it.
@@ -46,6 +47,7 @@ class Source:
 
     name: str
     opener: Callable[[], Any]
+    size: int
     allowance: int
     path: Path | None = None
     damage: str | None = None
@@ -54,9 +56,9 @@ class Source:
     def open(self, report: FileReport) -> Iterator[io.BufferedReader]:
         """Its unpacked bytes. Where they are damaged they end, and ``report`` says so."""
         with self.opener() as stored:
-            start = _Guarded(stored, self, report).attempt(stored.peek, 16)
+            start = _Guarded(stored, stored, self, report).attempt(stored.peek, 16)
             unpack = next((unpack for magic, unpack in _UNPACKERS.items() if start.startswith(magic)), None)
-            yield io.BufferedReader(_Guarded(unpack(stored) if unpack else stored, self, report), 2**16)
+            yield io.BufferedReader(_Guarded(unpack(stored) if unpack else stored, stored, self, report), 2**16)
         report.truncated = self.damage or report.truncated
 
     def head(self) -> bytes:
@@ -86,8 +88,9 @@ def file_source(path: Path, resources: ExitStack) -> Source:
         with path.open("rb") as pipe, copy.open("wb") as file:
             shutil.copyfileobj(pipe, file)
         path = copy
-    allowance = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * path.stat().st_size)
-    return Source(name, partial(path.open, "rb"), allowance, path)
+    size = path.stat().st_size
+    allowance = max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION * size)
+    return Source(name, partial(path.open, "rb"), size, allowance, path)
 
 
 def check_readable(path: Path) -> None:
@@ -119,9 +122,11 @@ def library_faults(name: str, format: str) -> Iterator[None]:
 
 
 class _Guarded(io.RawIOBase):
-    def __init__(self, stream: Any, source: Source, report: FileReport) -> None:
-        self._stream, self._name, self._report = stream, source.name, report
-        self._left = source.allowance
+    """The allowance is earned as the stored bytes are read, so a large bomb is stopped as soon as a small one."""
+
+    def __init__(self, stream: Any, stored: Any, source: Source, report: FileReport) -> None:
+        self._stream, self._stored, self._source, self._report = stream, stored, source, report
+        self._unpacked = 0
         self._broken = False
 
     def readable(self) -> bool:
@@ -129,11 +134,16 @@ class _Guarded(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         data = self.attempt(self._stream.read1, min(len(buffer), 2**16))
-        self._left -= len(data)
-        if self._left < 0:
-            raise too_packed(self._name)
+        self._unpacked += len(data)
+        if data and self._unpacked > self._earned():
+            raise too_packed(self._source.name)
         buffer[: len(data)] = data
         return len(data)
+
+    def _earned(self) -> float:
+        allowance = self._source.allowance
+        share = 1 if self._stream is self._stored else self._stored.tell() / max(self._source.size, 1)
+        return max(min(allowance, limits.FREE_EXPANSION_BYTES), allowance * share)
 
     def attempt(self, read: Callable[[int], bytes], size: int) -> bytes:
         try:

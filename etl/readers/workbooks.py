@@ -63,4 +63,5 @@ def _rows(sheet: Any, name: str) -> Iterator[Row]:
             cells = list(map(cell_text, row))
             while cells and not cells[-1]:
                 cells.pop()
-            yield number, cells
+            if cells:
+                yield number, cells

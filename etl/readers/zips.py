@@ -8,6 +8,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -44,6 +45,7 @@ def members(source: Source, resources: ExitStack) -> dict[str, Source]:
         entry.filename: Source(
             f"{source.name}:{entry.filename}",
             partial(_open_member, archive, entry, source.name),
+            entry.file_size,
             entry.file_size + int(spare * entry.compress_size),
         )
         for entry in entries
@@ -71,8 +73,9 @@ def _salvage(source: Source, path: Path) -> dict[str, Source]:
         for place, lengths in headers:
             name_length, extra_length = struct.unpack("<HH", lengths)
             starts[data[place : place + name_length].decode(errors="replace")] = place + name_length + extra_length
+    lost = replace(source, path=None, damage="cut short")
     return {
-        name: Source(f"{source.name}:{name}", partial(_open_at, path, start), source.allowance, damage="cut short")
+        name: replace(lost, name=f"{source.name}:{name}", opener=partial(_open_at, path, start))
         for name, start in starts.items()
     }
 

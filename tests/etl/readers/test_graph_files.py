@@ -65,7 +65,8 @@ def test_graphml_with_late_nodes_mixed_edges_and_a_declared_encoding(file):
         <g:graphml xmlns:g="x"><g:key id="k" attr.name="url"/><g:graph edgedefault="undirected">
         <g:edge source="1" target="2"/><g:edge source="2" target="{C}" directed="true"/>
         <g:edge source="1"/>
-        <g:node id="1" title="東\x01京"><g:data key="k">{A}</g:data></g:node><g:node id="2"><g:data key="k">{B}</g:data></g:node>
+        <g:node id="1" title="東\x01京"><g:data key="k">{A}</g:data></g:node>
+        <g:node id="2"><g:data key="k">{B}</g:data></g:node>
         </g:graph></g:graphml>"""
     found = read(file(text, "shift_jis"))
     assert sorted(found.pairs) == [(A, B), (B, A), (B, C)]
