@@ -83,6 +83,7 @@ class Neo4jHome:
     def failure(self) -> str:
         """The deepest cause that the log gives for a failed start."""
         text = self.log.read_text(errors="replace")
-        causes = re.findall(r"Caused by: (?:[\w.$]+: )?(.+)", text) or re.findall(r" ERROR +(.+)", text)[:1]
+        thrown = re.findall(r'(?:Caused by:|Exception in thread "main") (?:[\w.$]+: )?(.+)', text)
+        causes = thrown or re.findall(r" ERROR +(.+)", text)[:1]
         cause = causes[-1] if causes else "; ".join(text.strip().splitlines()[-3:])
         return cause.strip().rstrip(".")[:300] or "it ended without a word"
