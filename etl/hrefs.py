@@ -10,6 +10,7 @@ from urllib.parse import parse_qs, quote
 from .urls import MAX_URL_BYTES, key_of_resolved, resolve
 
 _MAX_WRAPPERS = 5
+_MAX_REFERENCE_CHARACTERS = 4 * MAX_URL_BYTES  # Encoding an international host takes quadratic time.
 _MAX_CACHED_CHARACTERS = 300
 _BLANKS = "".join(map(chr, range(0x21)))
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
@@ -34,7 +35,7 @@ class Target(NamedTuple):
 
 def target_of(reference: str, base: str | None = None) -> Target | None:
     """The page that ``reference`` names, taken literally; None if it is no http(s) URL or is too long."""
-    url = resolve(reference, base)
+    url = resolve(reference, base) if len(reference) <= _MAX_REFERENCE_CHARACTERS else None
     if url is None or (key := key_of_resolved(url)) is None:
         return None
     if url == key or len(url) > MAX_URL_BYTES:

@@ -9,9 +9,10 @@ from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNod
 from w3lib.encoding import html_to_unicode, read_bom
 
 from .batch import MAX_ANCHOR_CHARACTERS, MAX_TEXT_CHARACTERS, MAX_TITLE_CHARACTERS
-from .hrefs import HrefResolver, Target
+from .hrefs import HrefResolver, Target, target_of
 from .landmarks import POSITIONS, Landmarks
-from .urls import host_of, page_key, resolve, site_of
+from .markup import tamed
+from .urls import host_of, page_key, site_of
 
 MAX_LINKS_PER_PAGE = 20_000
 """Distinct targets. Those beyond are dropped, and `HtmlPage.truncated` says so."""
@@ -83,10 +84,11 @@ def parse_html(body: bytes, url: str, content_type: str | None = None, robots: s
         robots: The X-Robots-Tag directives that apply, which add to those of the robots meta tag.
     """
     encoding, markup = _decode(body, url, content_type)
-    tree = LexborHTMLParser(markup, options=LexborDocumentOptions.WO_EVENTS)
+    tree = LexborHTMLParser(tamed(markup), options=LexborDocumentOptions.WO_EVENTS)
     own_key = page_key(url)
     head = _head_values(tree)
-    resolver = HrefResolver(resolve(head.get("base", ""), url) or url, encoding)
+    base = target_of(head["base"], url) if "base" in head else None
+    resolver = HrefResolver(base.url if base else url, encoding)
     directives = set(re.split(r"[\s,;]+", f"{robots},{head.get('robots', '')}".lower()))
     nofollow = not directives.isdisjoint(("nofollow", "none"))
 

@@ -56,7 +56,7 @@ class Landmarks:
 
 def _region(node: LexborNode, outer: str) -> str:
     tag = node.tag or ""
-    attributes = node.attributes if node.is_element_node else {}
+    attributes = node.attributes if node.is_element_node and tag not in ("html", "body") else {}
     region = _BY_ROLE.get(attributes.get("role") or "") or _BY_TAG.get(tag)
     if region is None and outer == CONTENT:
         region = _MAIN if tag == "article" else _OUTSIDE_MAIN_BY_TAG.get(tag)

@@ -81,7 +81,7 @@ def add_backlinks(database: Database, target: str, sources: Iterable[str]) -> No
 
 
 def stored_backlinks(database: Database, roots: Sequence[str], limit: int) -> list[list[str]]:
-    """For each root that is stored, up to ``limit`` pages of other sites that link to it, in the order of their URLs."""
+    """For each stored root, up to ``limit`` pages of other sites that link to it, in the order of their URLs."""
     return [row["sources"] for row in database.read(statement("crawl/backlinks"), roots=list(roots), limit=limit)]
 
 

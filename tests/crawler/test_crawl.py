@@ -239,7 +239,8 @@ def test_a_script_without_a_main_guard_crawls_twice_even_with_a_reactor_installe
     call = f"print(crawl(connect(), '{web.url}', delay=0).fetched)\n"
     script = cli.folder / "script.py"
     script.write_text(
-        f"from webcomm.crawler import crawl\nfrom webcomm.etl import connect\n{call}import twisted.internet.reactor\n{call}"
+        "from webcomm.crawler import crawl\nfrom webcomm.etl import connect\n"
+        f"{call}import twisted.internet.reactor\n{call}"
     )
     done = subprocess.run([sys.executable, script], env=cli.env, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("{'HTML': 1}\n" * 2, "")

@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
 from typing import NamedTuple
 
 from webcomm.crawler import crawl
@@ -24,6 +25,7 @@ class Seen(NamedTuple):
     url: str
     time: float
     headers: object
+    port: int
 
 
 def html(*hrefs, head="", **reply):
@@ -64,7 +66,7 @@ class Web(ThreadingHTTPServer):
 
     def gaps(self, prefix):
         times = [seen.time for seen in self.seen if seen.url.startswith(prefix)]
-        return [later - earlier for earlier, later in zip(times, times[1:], strict=False)]
+        return [later - earlier for earlier, later in pairwise(times)]
 
     def handle_error(self, request, client_address):
         pass
@@ -79,7 +81,7 @@ class _Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
-        seen = Seen(self.path, time.monotonic(), self.headers)
+        seen = Seen(self.path, time.monotonic(), self.headers, self.client_address[1])
         self.server.seen.append(seen)
         pages = self.server.pages
         reply = pages.get(self.path) or pages.get(self.path.partition("?")[0]) or self.server.fallback
@@ -96,8 +98,10 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send_header(name, str(value))
             self.end_headers()
             with suppress(OSError):
-                for chunk in [body] if whole else body:
+                for chunk in [] if self.command == "HEAD" else [body] if whole else body:
                     self.wfile.write(chunk)
+
+    do_HEAD = do_GET
 
     def log_message(self, *_):
         pass

@@ -59,6 +59,7 @@ def test_repeats_add_up_and_the_most_telling_one_speaks():
         ("<div role=navigation>{}", "navigation"),
         ("<div class='wide sidebar'>{}", "navigation"),
         ("<div class=has-sidebar>{}", "content"),
+        ("<html role=navigation>{}", "content"),
         ("<div class=sidebar><main>{}", "content"),
         ("<article><header>{}", "content"),
         ("<main><nav>{}", "navigation"),

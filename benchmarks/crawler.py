@@ -1,0 +1,128 @@
+"""The crawler beside a bare Scrapy spider; its memory; and two Dask workers beside one.
+
+python -m benchmarks.crawler [speed] [memory] [workers]
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from webcomm.etl import connect
+
+from .common import graph_folder, print_table
+from .servers import fresh_server
+
+MANUALS = ("python3-doc", "postgresql-doc-15")
+
+Row = tuple[object, ...]
+
+
+def part(name: str, **arguments: Any) -> list[str]:
+    """The command that runs a function of crawler_parts.py."""
+    return [sys.executable, "-m", "benchmarks.crawler_parts", name, json.dumps(arguments, default=str)]
+
+
+@contextmanager
+def serving(command: list[Any]) -> Iterator[str]:
+    """Run a web server, and give its address."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            yield server.stdout.readline().strip()
+        finally:
+            server.kill()
+
+
+def measure(name: str, **arguments: Any) -> dict[str, float]:
+    """Run one crawl in a process of its own. Ours starts from an empty store."""
+    if name == "ours":
+        with connect() as store, store._database.session() as session:
+            session.run("MATCH (p:Page) CALL (p) { DETACH DELETE p } IN TRANSACTIONS OF 2000 ROWS").consume()
+    return json.loads(subprocess.run(part(name, **arguments), stdout=subprocess.PIPE, check=True).stdout)
+
+
+def race(label: str, **job: Any) -> Row:
+    """Our crawl twice, since the first also warms Neo4j up, with the bare spider in between."""
+    runs = [measure(name, **job) for name in ("ours", "bare", "ours")]
+    first, bare, second = (run["pages"] / run["seconds"] for run in runs)
+    pages = f"{runs[1]['pages']:,} / {runs[2]['pages']:,}"
+    return label, pages, f"{bare:,.0f}", *(f"{rate:,.0f} ({rate / bare:.2f}×)" for rate in (first, second))
+
+
+def speed(folder: Path) -> Iterator[Row]:
+    """Replayed movies, and Debian's manuals."""
+    movies = graph_folder("movies")
+    with serving([sys.executable, movies.parents[2] / "tools" / "replay_web.py", movies, folder]) as proxy:
+        yield race("movies", seeds=folder / "seeds.txt", proxy=proxy)
+    for manual in MANUALS:
+        with serving(part("serve_folder", folder=f"/usr/share/doc/{manual}/html")) as site:
+            (folder / "seeds.txt").write_text(f"{site}/index.html")
+            yield race(manual, seeds=folder / "seeds.txt", allow=f"^{re.escape(site)}/")
+
+
+def crawl_generated(folder: Path, pages: int, latency: float = 0, **options: Any) -> dict[str, float]:
+    """Crawl a generated web from its first page."""
+    (folder / "seeds.txt").write_text("http://h0.test/0")
+    with serving(part("serve_generated", pages=pages, latency=latency)) as proxy:
+        run = measure("ours", seeds=folder / "seeds.txt", proxy=proxy, **options)
+    assert run["pages"] == pages
+    return run
+
+
+def memory(folder: Path) -> Iterator[Row]:
+    """The peak of the crawling process."""
+    for pages in (10_000, 100_000):
+        run = crawl_generated(folder, pages)
+        yield f"{pages:,}", f"{run['megabytes']:.0f}", f"{pages / run['seconds']:,.0f}"
+
+
+def workers(folder: Path) -> Iterator[Row]:
+    """With answers at once the processor is the limit; with slow ones, each worker's concurrency."""
+    from distributed import LocalCluster
+
+    jobs = (("at once", 8_000, 0.0), ("after 0.1 s", 3_000, 0.1))
+    seconds = {}
+    for count in (1, 2):
+        local = {
+            "host": "127.0.0.1",
+            "dashboard_address": None,
+            "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+        }
+        with LocalCluster(n_workers=count, threads_per_worker=1, **local) as cluster:
+            crawl_generated(folder, 2_000, scheduler=cluster.scheduler_address)  # The workers' imports.
+            for label, pages, latency in jobs:
+                run = crawl_generated(folder, pages, latency, scheduler=cluster.scheduler_address)
+                seconds[label, count] = run["seconds"]
+    for label, pages, _ in jobs:
+        one, two = seconds[label, 1], seconds[label, 2]
+        yield label, f"{pages:,}", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}×"
+
+
+TABLES = {
+    "speed": (speed, ("web", "pages, bare / ours", "bare, pages/s", "ours, first run", "ours, second run")),
+    "memory": (memory, ("pages", "peak MB", "pages/s")),
+    "workers": (workers, ("the server answers", "pages", "one worker, s", "two workers, s", "speed-up")),
+}
+
+
+def main() -> None:
+    """Print the tables that the command line names, or all."""
+    with fresh_server() as server, TemporaryDirectory() as folder:
+        os.environ.pop("NEO4J_DATABASE", None)
+        os.environ.update(NEO4J_URI=server.uri, NEO4J_USERNAME=server.username, NEO4J_PASSWORD=server.password)
+        for name in sys.argv[1:] or TABLES:
+            rows, header = TABLES[name]
+            print_table(header, rows(Path(folder)))
+
+
+if __name__ == "__main__":
+    main()

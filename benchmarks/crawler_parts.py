@@ -1,0 +1,122 @@
+"""The processes of the crawler's benchmark: a web server, the bare spider and our crawl. Each prints one line."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import mimetypes
+import random
+import resource
+import sys
+import time
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+CONCURRENCY = 32
+HOSTS = 500
+
+Page = tuple[str, bytes] | None
+
+
+def serve(answer: Callable[[str], Page], latency: float = 0) -> None:
+    """Serve on loopback, as an origin or as a proxy that forwards nothing, and print the address."""
+
+    async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with suppress(asyncio.IncompleteReadError, ConnectionError):
+            while True:
+                page = answer(urlsplit((await reader.readuntil(b"\r\n\r\n")).split()[1].decode()).path)
+                kind, body = page or ("text/plain", b"")
+                await asyncio.sleep(latency)
+                head = (
+                    f"HTTP/1.1 {200 if page else 404} -\r\nContent-Type: {kind}\r\nContent-Length: {len(body)}\r\n\r\n"
+                )
+                writer.write(head.encode() + body)
+                await writer.drain()
+        writer.close()
+
+    async def run() -> None:
+        server = await asyncio.start_server(talk, "127.0.0.1", 0, backlog=1024)
+        print(f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}", flush=True)
+        await server.serve_forever()
+
+    asyncio.run(run())
+
+
+def serve_folder(folder: str) -> None:
+    """Serve files."""
+
+    def answer(path: str) -> Page:
+        file = Path(folder, unquote(path).lstrip("/"))
+        if ".." in file.parts or not file.is_file():
+            return None
+        return mimetypes.guess_type(file)[0] or "application/octet-stream", file.read_bytes()
+
+    serve(answer)
+
+
+def serve_generated(pages: int, latency: float = 0) -> None:
+    """Serve a web in which each page links to its four children in a tree, and to one page at random."""
+
+    def answer(path: str) -> Page:
+        if not path[1:].isdigit():
+            return None
+        number = int(path[1:])
+        targets = [*range(4 * number + 1, min(4 * number + 5, pages)), random.Random(number).randrange(pages)]
+        links = "".join(f'<a href="http://h{to % HOSTS}.test/{to}">Page {to}</a>' for to in targets)
+        return "text/html", f"<title>Page {number}</title><p>{links}".encode()
+
+    serve(answer, latency)
+
+
+def bare(seeds: str, proxy: str | None = None, allow: str = "") -> None:
+    """Scrapy with its defaults and our concurrency. It follows links, asks for no robots.txt and stores nothing."""
+    from scrapy import Request, Spider
+    from scrapy.crawler import AsyncCrawlerProcess
+    from scrapy.http import HtmlResponse
+    from scrapy.linkextractors import LinkExtractor
+
+    extractor, meta, parsed = LinkExtractor(allow=allow), {"proxy": proxy}, 0
+
+    class Bare(Spider):
+        name = "bare"
+
+        async def start(self) -> AsyncIterator[Request]:
+            for url in Path(seeds).read_text().split():
+                yield Request(url, meta=meta)
+
+        def parse(self, response: Any, **_: Any) -> Iterator[Request]:
+            nonlocal parsed
+            if isinstance(response, HtmlResponse):
+                parsed += 1
+                yield from (Request(link.url, meta=meta) for link in extractor.extract_links(response))
+
+    start = time.perf_counter()
+    off = dict.fromkeys(("TELNETCONSOLE_ENABLED", "REMOTE_CONTROL_ENABLED", "COOKIES_ENABLED"), False)
+    process = AsyncCrawlerProcess(off | {"CONCURRENT_REQUESTS": CONCURRENCY, "LOG_LEVEL": "ERROR"})
+    process.crawl(Bare)
+    process.start()
+    _report(parsed, time.perf_counter() - start)
+
+
+def ours(seeds: str, **options: Any) -> None:
+    """Our crawl, into the server that ``NEO4J_URI`` names."""
+    from webcomm.crawler import crawl
+    from webcomm.etl import connect
+
+    start = time.perf_counter()
+    with connect() as store:
+        urls = Path(seeds).read_text().split()
+        summary = crawl(store, urls, depth=100, delay=0, concurrency=CONCURRENCY, **options)
+    _report(summary.fetched["HTML"], time.perf_counter() - start)
+
+
+def _report(pages: int, seconds: float) -> None:
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    print(json.dumps({"pages": pages, "seconds": seconds, "megabytes": usage.ru_maxrss / 1024}))
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](**json.loads(sys.argv[2]))
