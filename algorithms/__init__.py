@@ -1,5 +1,8 @@
 """Graph in, communities out. Nothing here reads or writes anything."""
 
+if __name__ != "webcomm.algorithms":  # Numba's cache records the name, and would then fail under the right one.
+    raise ImportError("Import this package as webcomm.algorithms.")
+
 from .errors import GraphError, ParameterError
 from .graph import LinkGraph
 from .ikn.closures import ikn_closure, ikn_interior, ikn_join, ikn_meet, ikn_repair

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
@@ -42,6 +44,18 @@ def timed(work: Callable[[], Value], repeats: int = 1) -> tuple[float, Value]:
         value = work()
         times.append(time.perf_counter() - start)
     return min(times), value
+
+
+def in_fresh_process(work: Callable[..., Value], *arguments: object) -> Value:
+    """Call ``work`` in a new interpreter."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def peak_megabytes() -> float:
+    """This process's largest resident size so far. Linux only: `getrusage` would count the parent's too."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -10,7 +10,7 @@ from webcomm.server import LocalServer, Running
 
 
 @contextmanager
-def fresh_server(heap: str = "4g", page_cache: str = "1g") -> Iterator[Running]:
+def fresh_server(heap: str = "6g", page_cache: str = "1g") -> Iterator[Running]:
     """An empty local server, which is stopped and deleted afterwards."""
     with TemporaryDirectory(prefix="webcomm-benchmark-") as home:
         server = LocalServer(home, heap=heap, page_cache=page_cache)

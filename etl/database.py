@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import random
 import re
@@ -60,6 +61,8 @@ class Database:
     def __init__(self, connection: Connection, retry_seconds: float = RETRY_SECONDS) -> None:
         self.connection, self._retry_seconds = connection, retry_seconds
         try:
+            if connection.uri.lower().startswith("http"):  # Browser's address, which is easy to mistake for Bolt's.
+                raise ValueError
             self._driver = neo4j.GraphDatabase.driver(
                 connection.uri if "://" in connection.uri else f"bolt://{connection.uri}",
                 auth=None if connection.password is None else (connection.username, connection.password),
@@ -128,6 +131,15 @@ class Database:
         with self.session(write=False) as session:
             agent = session.run("RETURN 1").consume().server.agent or ""
         return tuple(int(number) for number in re.findall(r"\d+", agent.partition("/")[2])[:2])
+
+    def transaction_memory(self) -> float:
+        """The bytes that one transaction may use; infinite where the server sets or tells no limit."""
+        limits = [math.inf]
+        with suppress(StoreError):  # Not every user may see settings.
+            for setting in self.read(statement("store/memory-limits")):
+                if size := re.fullmatch(r"([\d.]+)([KMGT])iB", setting["value"] or ""):
+                    limits.append(float(size[1]) * 1024 ** " KMGT".index(size[2]))
+        return min(limits)
 
     def close(self) -> None:
         """Close every connection."""

@@ -21,6 +21,13 @@ def pytest_addoption(parser):
     parser.addoption("--cypher", choices=["5", "25"], help="the server's default language (25 needs latest)")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "make_server" in item.fixturenames:
+            item.add_marker(pytest.mark.neo4j)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
     """No test can reach a server or a home that the environment names."""

@@ -10,3 +10,7 @@ CALL db.awaitIndexes(3600)
 // name: hold
 // Never committed. The uniqueness constraint makes a second holder of the same key wait.
 CREATE (:Webcomm {key: 'lock:' + $name})
+
+// name: memory-limits
+SHOW SETTINGS 'db.memory.transaction.max', 'db.memory.transaction.total.max', 'dbms.memory.transaction.total.max'
+YIELD value

@@ -17,13 +17,13 @@ from ...algorithms.method import Progress
 from ...cypher.loader import statement
 from ..database import Database, Transaction, rows
 from ..errors import InputError, StoreError, TransactionTooLargeError, WebcommError
-from .projection import Analysis, Plan, plan
+from .projection import ROWS_A_STEP, Analysis, Plan, plan
 from .runs import Run, current_runs, read_result
 
 Value = TypeVar("Value")
 
-ONE_TRANSACTION_ROWS = 400_000
-"""Larger results, and those that the server has no memory for, are applied in batches."""
+BYTES_A_ROW = 9_000
+"""The heap that Neo4j counts at commit for one new membership with its page's properties, as measured on 5.26."""
 
 _LOCK = "results"
 
@@ -102,7 +102,7 @@ class Writer:
                 self._progress("Writing back", done, len(todo.steps))
                 step(tx)
 
-        if todo.rows <= ONE_TRANSACTION_ROWS:
+        if todo.rows <= ROWS_A_STEP or todo.rows * BYTES_A_ROW <= self.database.transaction_memory():
             with suppress(TransactionTooLargeError):
                 self.transaction(everything)
                 return True
