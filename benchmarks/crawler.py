@@ -1,6 +1,6 @@
 """The crawler beside a bare Scrapy spider; its memory; and two Dask workers beside one.
 
-python -m benchmarks.crawler [speed] [memory] [workers]
+python -m benchmarks.crawler [movies] [manuals] [memory] [workers]
 """
 
 from __future__ import annotations
@@ -58,11 +58,15 @@ def race(label: str, **job: Any) -> Row:
     return label, pages, f"{bare:,.0f}", *(f"{rate:,.0f} ({rate / bare:.2f}×)" for rate in (first, second))
 
 
-def speed(folder: Path) -> Iterator[Row]:
-    """Replayed movies, and Debian's manuals."""
-    movies = graph_folder("movies")
-    with serving([sys.executable, movies.parents[2] / "tools" / "replay_web.py", movies, folder]) as proxy:
+def movies(folder: Path) -> Iterator[Row]:
+    """A public graph, replayed as a web of small pages on many hosts."""
+    graph = graph_folder("movies")
+    with serving([sys.executable, graph.parents[2] / "tools" / "replay_web.py", graph, folder]) as proxy:
         yield race("movies", seeds=folder / "seeds.txt", proxy=proxy)
+
+
+def manuals(folder: Path) -> Iterator[Row]:
+    """Real HTML on one host."""
     for manual in MANUALS:
         with serving(part("serve_folder", folder=f"/usr/share/doc/{manual}/html")) as site:
             (folder / "seeds.txt").write_text(f"{site}/index.html")
@@ -89,7 +93,7 @@ def workers(folder: Path) -> Iterator[Row]:
     """With answers at once the processor is the limit; with slow ones, each worker's concurrency."""
     from distributed import LocalCluster
 
-    jobs = (("at once", 8_000, 0.0), ("after 0.1 s", 3_000, 0.1))
+    jobs = (("at once", 3_000, 0.0), ("after 0.5 s", 1_000, 0.5))
     seconds = {}
     for count in (1, 2):
         local = {
@@ -98,7 +102,7 @@ def workers(folder: Path) -> Iterator[Row]:
             "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
         }
         with LocalCluster(n_workers=count, threads_per_worker=1, **local) as cluster:
-            crawl_generated(folder, 2_000, scheduler=cluster.scheduler_address)  # The workers' imports.
+            crawl_generated(folder, 1_000, scheduler=cluster.scheduler_address)  # Imports, and Neo4j's warm-up.
             for label, pages, latency in jobs:
                 run = crawl_generated(folder, pages, latency, scheduler=cluster.scheduler_address)
                 seconds[label, count] = run["seconds"]
@@ -107,8 +111,10 @@ def workers(folder: Path) -> Iterator[Row]:
         yield label, f"{pages:,}", f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}×"
 
 
+RACE = ("web", "pages, bare / ours", "bare, pages/s", "ours, first run", "ours, second run")
 TABLES = {
-    "speed": (speed, ("web", "pages, bare / ours", "bare, pages/s", "ours, first run", "ours, second run")),
+    "movies": (movies, RACE),
+    "manuals": (manuals, RACE),
     "memory": (memory, ("pages", "peak MB", "pages/s")),
     "workers": (workers, ("the server answers", "pages", "one worker, s", "two workers, s", "speed-up")),
 }

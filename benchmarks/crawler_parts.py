@@ -16,7 +16,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 CONCURRENCY = 32
-HOSTS = 500
+HOSTS = 100
 
 Page = tuple[str, bytes] | None
 

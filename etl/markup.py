@@ -59,10 +59,15 @@ def _is_too_costly(markup: str) -> bool:
                 stack.pop()
         elif name in _FORMATTING:
             stack.append((name, each + _FORMATTING_COST + len(attributes)))
-        elif name and name not in _NEVER_NESTED and innermost not in _ITEMS.get(name, ()):
-            if not (attributes.endswith("/") and any(element == "svg" for element, _ in stack[-4:])):
-                stack.append((name, each + _OPEN_COST))
+        elif _nests(name, attributes, stack):
+            stack.append((name, each + _OPEN_COST))
     return False
+
+
+def _nests(name: str, attributes: str, stack: list[tuple[str, int]]) -> bool:
+    if not name or name in _NEVER_NESTED or stack[-1][0] in _ITEMS.get(name, ()):
+        return False
+    return not (attributes.endswith("/") and any(element == "svg" for element, _ in stack[-4:]))
 
 
 def _attribute_count(attributes: str) -> int:

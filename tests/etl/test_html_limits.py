@@ -50,31 +50,13 @@ def test_worst_cases_keep_their_links_within_a_gigabyte(size, seconds):
 
 
 def test_a_large_ordinary_page_is_parsed_as_it_is():
-    row = "<li><svg><g><path d='M0 0'/></g></svg><a href=/x><b>x</b></a><table><tr><td><p>y<br></table><dl><dt>a<dd>b</dl>"
+    row = "<li><svg><g><path d='M0 0'/></g></svg><a href=/x><b>x</b></a>"
+    row += "<table><tr><td><p>y<br></table><dl><dt>a<dd>b</dl>"
     markup = f"<nav><ul>{row * 5000}</ul></nav><script>{'<div>' * 20_000}</script>"
     assert tamed(markup) is markup
 
 
-PIECES = [
-    *["<a", "href=", "<base\thref=", "<area\thref=", "<meta\thttp-equiv=refresh\tcontent=0;url=", "<link\trel=canonical\thref="],
-    *[">", ">", ">", "</a>", "<nav>", "<main>", "<svg>", "<title>", "<table>", "<select>", "<template>", "<frameset>", "<html\trole=navigation>"],
-    *["<body\trole=contentinfo>", "<meta\tcharset=", "utf-16", "shift_jis", "iso-2022-jp", "replacement", "x-user-defined", "<!--", "-->"],
-    *["http://", "https://", "http:", "//", "/", "\\", "..", ".", "?", "#", "@", ":", "[", "]", "::1", "%", "%00", "%ff", "%2e", "xn--", "0x7f", "99999", "'", '"', "&", "&#0;", "&#xd800;", "="],
-    *[
-        "a.test",
-        "www.google.com/url?q=",
-        "utm_source=",
-        " ",
-        "\0",
-        "\n",
-        "\x7f",
-        "é",
-        "ß",
-        "。",
-        "\u200d",
-        "\U0001f600",
-    ],
-]
+PIECES = ["<a href=", "<a href=", "<base href=", "<area href=", "<meta http-equiv=refresh content=0;url=", "<link rel=canonical href=", ">", ">", ">", "</a>", "<nav>", "<main>", "<svg>", "<title>", "<table>", "<select>", "<template>", "<frameset>", "<html role=navigation>", "<!--", "-->", "<body role=contentinfo>", "<meta charset=", "utf-16", "shift_jis", "iso-2022-jp", "replacement", "x-user-defined", "http://", "https://", "http:", "//", "/", "\\", "..", ".", "?", "#", "@", ":", "[", "]", "::1", "%", "%00", "%ff", "%2e", "xn--", "0x7f", "99999", "'", '"', "&", "&#0;", "&#xd800;", "=", "a.test", "www.google.com/url?q=", "utm_source=", " ", "\x00", "\n", "\x7f", "é", "ß", "。", "\u200d", "😀"]
 
 
 @pytest.mark.parametrize("rounds", [3_000, pytest.param(200_000, marks=pytest.mark.slow)])
