@@ -36,6 +36,8 @@ class _Walk(NamedTuple):
     excess: Floats
     favourite: Indices
     """The column of each row's largest entry."""
+    heavy: Indices
+    """How many entries of each row come before its light ones."""
 
 
 def markov_labels(view: sparse.csr_array, inflation: float = 1.4, progress: Progress = no_progress) -> Indices:
@@ -72,7 +74,7 @@ def _first_walk(view: sparse.csr_array, classes: Indices) -> _Walk:
     matrix = sparse.csr_array((rows.data, classes[rows.indices], rows.indptr), shape=(count, count))
     matrix = sparse.csr_array(matrix + sparse.diags_array(loops))
     matrix.data /= np.repeat(totals, np.diff(matrix.indptr))
-    return _Walk(matrix.astype(np.float32), loops / totals, np.arange(count))
+    return _Walk(matrix.astype(np.float32), loops / totals, np.arange(count), np.diff(matrix.indptr))
 
 
 def _advance(walk: _Walk, sizes: Floats, inflation: float, progress: Progress, stage: str) -> _Walk:
@@ -80,9 +82,10 @@ def _advance(walk: _Walk, sizes: Floats, inflation: float, progress: Progress, s
     matrix, count = walk.matrix, len(sizes)
     order = np.lexsort((walk.favourite, walk.favourite[walk.favourite]))
     width = min(count, MAX_WIDTH, max(MIN_WIDTH, ENTRY_BUDGET // count))
-    arrays = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False).view(np.uint32), matrix.data
-    excess, favourite = walk.excess**2, np.empty(count, np.int64)
-    work = partial(advance_rows, arrays, sizes, inflation, width, excess, favourite)
+    starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    arrays = starts, starts[:-1] + walk.heavy, columns, matrix.data
+    by_row = walk.excess**2, np.empty(count, np.int64), np.empty(count, np.int64)
+    work = partial(advance_rows, arrays, sizes, inflation, width, by_row)
 
     rows_a_slice = LANES * int(np.clip(_ENTRIES_A_SLICE * count // (matrix.nnz * LANES), 8, 256))
     slices = [order[start : start + rows_a_slice] for start in range(0, count, rows_a_slice)]
@@ -93,7 +96,7 @@ def _advance(walk: _Walk, sizes: Floats, inflation: float, progress: Progress, s
     lengths, columns, shares = map(np.concatenate, zip(*parts, strict=True))
     del parts
     starts = np.concatenate(([0], np.cumsum(lengths))).astype(sparse.get_index_dtype(maxval=len(shares)))
-    return _Walk(sparse.csr_array((shares, columns, starts), shape=matrix.shape)[np.argsort(order)], excess, favourite)
+    return _Walk(sparse.csr_array((shares, columns, starts), shape=matrix.shape)[np.argsort(order)], *by_row)
 
 
 def _same(before: _Walk, after: _Walk) -> bool:

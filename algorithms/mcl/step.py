@@ -12,6 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numba.np.unsafe.ndarray import to_fixed_tuple
 from numpy.typing import NDArray
 
 from ..graph import Floats, Indices
@@ -22,34 +23,49 @@ CUTOFF = 1e-4
 MIN_MASS = 0.9
 """Entries below the cutoff are dropped, unless that leaves a row with less than this much of its sum."""
 
-FAINT = 3e-4
+FAINT = 2e-4
 """So are entries below this after an inflation of 2 or more. A gentler inflation needs, and gets, a lower bar."""
 
+LIGHT = 5e-4
+"""The product of two entries below this is left out of the square."""
+
 Singles = NDArray[np.float32]
-Rows = tuple[Indices, Indices, Singles]
-"""A CSR matrix: where each row starts, the columns and the values."""
+Rows = tuple[Indices, Indices, Indices, Singles]
+"""A CSR matrix whose rows have their light entries last: where rows start, where those start, columns and values."""
+
+Lanes = tuple[Indices, Floats]
+"""`LANES` sparse rows side by side. From slot 1 on: the slot's column, and each row's value there."""
 
 
 def advance_rows(
-    matrix: Rows, sizes: Floats, inflation: float, width: int, excess: Floats, favourite: Indices, rows: Indices
+    matrix: Rows, sizes: Floats, inflation: float, width: int, by_row: tuple[Floats, Indices, Indices], rows: Indices
 ) -> tuple[Indices, Indices, Singles]:
-    """The lengths, columns and values of ``rows`` after one step. Sets their ``excess`` and ``favourite``."""
+    """The lengths, columns and values of ``rows`` after one step.
+
+    Sets their places in ``by_row``: the excess (given squared), the favourite, and how many entries are not light.
+    """
     count, room = len(sizes), len(rows) * width
     result = np.empty(len(rows), np.int64), np.empty(room, np.int32), np.empty(room, np.float32)
     slots, spare = np.zeros(count, np.uint32), np.empty(count + 1, np.float32)
-    factors = np.empty(count + 1, np.uint32), np.empty((count + 1, LANES))
-    sums = np.empty(count + 1, np.uint32), np.empty((count + 1, LANES))
-    used = _advance(matrix, rows, (sizes, excess, favourite), inflation, width, (slots, spare, factors, sums), result)
+    factors, sums = ((np.empty(count + 1, np.uint32), _aligned_lanes(count + 1)) for _ in range(2))
+    used = _advance(matrix, rows, sizes, inflation, width, by_row, (slots, spare, factors, sums), result)
     return result[0], result[1][:used].copy(), result[2][:used].copy()
+
+
+def _aligned_lanes(count: int) -> Floats:
+    """Rows of `LANES` numbers that each fill one cache line."""
+    room = np.empty((count + 1) * LANES)
+    start = -(room.ctypes.data // room.itemsize) % LANES
+    return room[start : start + count * LANES].reshape(count, LANES)
 
 
 @kernel
 def _advance(
-    matrix: Rows, rows: Indices, classes: tuple[Any, ...], inflation: float, width: int, scratch: Any, result: Rows
+    matrix: Rows, rows: Indices, sizes: Floats, inflation: float, width: int, by_row: Any, scratch: Any, result: Any
 ) -> int:
-    (sizes, excess, favourite), (slots, spare, factors, sums) = classes, scratch
+    (excess, favourite, heavy), (slots, spare, factors, sums) = by_row, scratch
     lengths, columns, shares = result
-    used = 0
+    used, faint = 0, FAINT * min(1.0, inflation - 1) ** 2
     for first in range(0, len(rows), LANES):
         batch = rows[first : first + LANES]
         reached = _multiply(matrix, factors, _gather(matrix, batch, slots, factors), slots, sums)
@@ -57,15 +73,15 @@ def _advance(
             end = used + _prune(sums, reached, lane, spare, columns[used : used + width], shares[used : used + width])
             own_columns, own_shares = columns[used:end], shares[used:end]
             excess[row], favourite[row] = _inflate(own_columns, own_shares, sizes, inflation, row, excess[row])
-            end = used + _drop_faint(own_columns, own_shares, FAINT * min(1.0, inflation - 1) ** 2)
-            lengths[first + lane], used = end - used, end
+            lengths[first + lane], heavy[row] = _arrange(own_columns, own_shares, faint)
+            used += lengths[first + lane]
     return used
 
 
 @kernel
-def _gather(matrix: Rows, batch: Indices, slots: Indices, factors: tuple[Indices, Floats]) -> int:
-    """Lay the rows of ``batch`` side by side, in the slots from 1 on, and count the slots."""
-    (starts, columns, shares), (names, lanes) = matrix, factors
+def _gather(matrix: Rows, batch: Indices, slots: Indices, factors: Lanes) -> int:
+    """Lay the rows of ``batch`` side by side, and count the slots."""
+    (starts, _, columns, shares), (names, lanes) = matrix, factors
     count = 0
     for lane, row in enumerate(batch):
         for entry in range(starts[row], starts[row + 1]):
@@ -82,51 +98,69 @@ def _gather(matrix: Rows, batch: Indices, slots: Indices, factors: tuple[Indices
 
 
 @kernel
-def _multiply(
-    matrix: Rows, factors: tuple[Indices, Floats], factor_count: int, slots: Indices, sums: tuple[Indices, Floats]
-) -> int:
+def _multiply(matrix: Rows, factors: Lanes, factor_count: int, slots: Indices, sums: Lanes) -> int:
     """Multiply the gathered rows by the matrix into ``sums``, and count its slots."""
-    (starts, columns, shares), (middles, weights), (names, lanes) = matrix, factors, sums
-    count = 0
+    (starts, light_starts, columns, shares), weights = matrix, factors[1]
+    count = _spread((starts[:-1], light_starts, columns, shares), factors, factor_count, slots, sums, np.int64(0))
     for factor in range(1, factor_count + 1):
-        middle = middles[factor]
-        for entry in range(np.uint64(starts[middle]), np.uint64(starts[middle + 1])):
+        for lane in range(LANES):
+            weights[factor, lane] *= weights[factor, lane] > LIGHT
+    count = _spread((light_starts, starts[1:], columns, shares), factors, factor_count, slots, sums, count)
+    for slot in range(1, count + 1):
+        slots[sums[0][slot]] = 0
+    return count
+
+
+@kernel
+def _spread(part: Rows, factors: Lanes, factor_count: int, slots: Indices, sums: Lanes, count: int) -> int:
+    """Add the factors times a part of each row to the ``count`` slots of ``sums``, and return the new count."""
+    (starts, ends, columns, shares), (middles, weights), (names, lanes) = part, factors, sums
+    for factor in range(1, factor_count + 1):
+        entry, end, weight = starts[middles[factor]], ends[middles[factor]], to_fixed_tuple(weights[factor], LANES)
+        if entry == end or not max(weight):
+            continue
+        while entry < end:
+            if entry + 4 <= end:  # Looking up four slots before the first store saves the processor three waits.
+                one, two = slots[columns[np.uint64(entry)]], slots[columns[np.uint64(entry + 1)]]
+                three, four = slots[columns[np.uint64(entry + 2)]], slots[columns[np.uint64(entry + 3)]]
+                if one and two and three and four:
+                    _add_scaled(lanes, one, weight, shares[np.uint64(entry)])
+                    _add_scaled(lanes, two, weight, shares[np.uint64(entry + 1)])
+                    _add_scaled(lanes, three, weight, shares[np.uint64(entry + 2)])
+                    _add_scaled(lanes, four, weight, shares[np.uint64(entry + 3)])
+                    entry += 4
+                    continue
             column = columns[entry]
             if not slots[column]:
                 count += 1
                 slots[column], names[count] = count, column
                 for lane in range(LANES):
                     lanes[count, lane] = 0.0
-            _add_scaled(lanes, np.int64(slots[column]), weights, factor, np.float64(shares[entry]))
-    for slot in range(1, count + 1):
-        slots[names[slot]] = 0
+            _add_scaled(lanes, slots[column], weight, shares[entry])
+            entry += 1
     return count
 
 
 @intrinsic
-def _add_scaled(_: Any, target: Any, target_row: Any, source: Any, source_row: Any, scale: Any) -> Any:
-    """``target[target_row] += scale * source[source_row]`` as vector instructions, which Numba does not find."""
+def _add_scaled(_: Any, table: Any, row: Any, values: Any, scale: Any) -> Any:
+    """``table[row] += scale * values`` as vector instructions, which Numba does not find by itself."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         vector = ir.VectorType(ir.DoubleType(), LANES)
-
-        def row(place: int) -> Any:
-            data = context.make_array(signature.args[place])(context, builder, arguments[place]).data
-            return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[place + 1]])
-
-        scales = vector(None)
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        target = builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[1]])
+        lanes = scales = vector(None)
         for lane in range(LANES):
-            scales = builder.insert_element(scales, arguments[4], ir.IntType(32)(lane))
-        product = builder.fmul(builder.load(row(2), align=8), scales)
-        builder.store(builder.fadd(builder.load(row(0), align=8), product), row(0), align=8)
+            lanes = builder.insert_element(lanes, builder.extract_value(arguments[2], lane), ir.IntType(32)(lane))
+            scales = builder.insert_element(scales, arguments[3], ir.IntType(32)(lane))
+        product = builder.fmul(lanes, scales, flags=["contract"])  # It is exact, so fusing changes no digit.
+        builder.store(builder.fadd(builder.load(target, align=8), product, flags=["contract"]), target, align=8)
 
-    return types.void(target, target_row, source, source_row, scale), generate
+    return types.void(table, types.int64, values, types.float64), generate
 
 
 @kernel
-def _prune(
-    sums: tuple[Indices, Floats], count: int, lane: int, spare: Singles, columns: Indices, shares: Singles
-) -> int:
+def _prune(sums: Lanes, count: int, lane: int, spare: Singles, columns: Indices, shares: Singles) -> int:
     """Copy the entries worth keeping from one lane, as far as there is room, and count them."""
     names, lanes = sums
     values = spare[:count]
@@ -191,14 +225,17 @@ def _inflate(
 
 
 @kernel
-def _drop_faint(columns: Indices, shares: Singles, bar: float) -> int:
-    """Move the entries above the bar to the front, rescale them and count them."""
-    kept, total = 0, 0.0
+def _arrange(columns: Indices, shares: Singles, faint: float) -> tuple[int, int]:
+    """Drop the faint entries, rescale, and put the light ones last. Counts all that are kept, and those not light."""
+    kept, heavy, total = 0, 0, 0.0
     for entry in range(len(shares)):
         share = shares[entry]
         columns[kept], shares[kept] = columns[entry], share
-        kept += share > bar
-        total += share * (share > bar)
+        kept += share > faint
+        total += share * (share > faint)
     for entry in range(kept):
-        shares[entry] /= total
-    return kept
+        column, share = columns[entry], np.float32(shares[entry] / total)
+        columns[entry], shares[entry] = columns[heavy], shares[heavy]
+        columns[heavy], shares[heavy] = column, share
+        heavy += share > LIGHT
+    return kept, heavy
