@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,20 +17,15 @@ from .naming import describe
 from .result import Bridge, Community, Membership, Result
 
 _ROLES = np.array(["member", "hub", "authority", "both"], object)
+_LARGE = 10_000
 
 
 def assemble(
     graph: LinkGraph, method: str, parameters: Mapping[str, Any], found: Grouping, progress: Progress
 ) -> Result:
     """Do for ``found`` all that is the same for every method."""
-    groups, weighted = found.groups, bool(parameters.get("weighted"))
-    scorer = Scorer(graph.matrix, weighted, progress)
-    memberships = []
-    for done, group in enumerate(groups):
-        if done % 100 == 0:
-            progress("Scoring communities", done, len(groups))
-        memberships.append(_membership(graph, group, scorer, found.scores))
-    conductances = _conductances(graph.undirected(weighted), groups)
+    groups = found.groups
+    memberships, conductances = _measure(graph, found, bool(parameters.get("weighted")), progress)
     descriptions = describe(graph, groups, memberships, progress)
     scores = [len(group.members) if group.score is None else group.score for group in groups]
 
@@ -63,6 +58,33 @@ def assemble(
     return Result(method, parameters, graph, tuple(communities), bridges, found.tables, tuple(found.notes))
 
 
+def _measure(
+    graph: LinkGraph, found: Grouping, weighted: bool, progress: Progress
+) -> tuple[list[Membership], list[float]]:
+    """The scores and the conductance of each group. Many steps of a sweep change nothing, and are not done again."""
+    groups, scorer = found.groups, Scorer(graph.matrix, weighted, progress)
+    conductance = _conductance_in(graph.undirected(weighted))
+    memberships: list[Membership] = []
+    conductances: list[float] = []
+    for done, group in enumerate(groups):
+        if done % 100 == 0 or len(group.members) > _LARGE:
+            progress("Scoring communities", done, len(groups))
+        if group.parent is not None and group.parent < done and _same_sides(group, groups[group.parent]):
+            memberships.append(memberships[group.parent])
+            conductances.append(conductances[group.parent])
+        else:
+            memberships.append(_membership(graph, group, scorer, found.scores))
+            conductances.append(conductance(group.members))
+    return memberships, conductances
+
+
+def _same_sides(one: Group, other: Group) -> bool:
+    """Whether two groups are the same hubs and authorities, with no core."""
+    if any(group.sides is None or group.core is not None or group.core_top for group in (one, other)):
+        return False
+    return np.array_equal(one.members, other.members) and np.array_equal(one.sides or (), other.sides or ())
+
+
 def _membership(graph: LinkGraph, group: Group, scorer: Scorer, given: tuple[Floats, Floats] | None) -> Membership:
     by_position = np.argsort(group.members)
     members = group.members[by_position]
@@ -78,14 +100,16 @@ def _membership(graph: LinkGraph, group: Group, scorer: Scorer, given: tuple[Flo
     return Membership(graph.pages, members[order], roles[order], authority[order], hub[order], core)
 
 
-def _conductances(view: sparse.csr_array, groups: list[Group]) -> list[float]:
+def _conductance_in(view: sparse.csr_array) -> Callable[[Indices], float]:
     total, inside = view.data.sum(), np.zeros(view.shape[0], bool)
-    starts, neighbours = view.indptr.astype(np.int64), view.indices.astype(np.int32, copy=False)
-    conductances = []
-    for group in groups:
-        leaving, volume = _cut(starts, neighbours, view.data, np.sort(group.members).astype(np.int64), inside)
-        conductances.append(float(leaving / min(volume, total - volume)) if leaving else 0.0)
-    return conductances
+    starts, neighbours = view.indptr.astype(np.uint64), view.indices.astype(np.uint32)
+
+    def conductance(members: Indices) -> float:
+        leaving, volume = _cut(starts, neighbours, view.data, np.sort(members).astype(np.int64), inside)
+        # The rest has at least the leaving weight, whatever rounding makes of the difference.
+        return float(leaving / max(leaving, min(volume, total - volume))) if leaving else 0.0
+
+    return conductance
 
 
 @kernel

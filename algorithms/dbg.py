@@ -102,6 +102,9 @@ def _steps(matrix: sparse.csr_array, depths: Indices, progress: Progress) -> Ite
     pieces, link_counts = np.empty(0, np.int64), np.empty(0)
     for depth in range(deepest, 0, -1):
         progress("Finding dense pieces", deepest - depth, deepest)
+        if not side_counts[depth]:
+            yield _Step(sides[: len(pieces)], pieces, link_counts)
+            continue
         fresh = by_depth[ends[depth - 1] : ends[depth]]
         size = len(link_counts) + side_counts[depth]
         pieces = np.concatenate((pieces, np.arange(len(link_counts), size)))
@@ -136,10 +139,14 @@ def _table(levels: list[list[Group]]) -> Table:
         "p": [groups[0].details["p"] for groups in levels],
         "q": [groups[0].details["q"] for groups in levels],
         "communities": [len(groups) for groups in levels],
-        "pages": [len(np.unique(np.concatenate([group.members for group in groups]))) for groups in levels],
+        "pages": [_page_count(groups) for groups in levels],
         "best_score": [max(group.score or 0.0 for group in groups) for groups in levels],
     }
     return Table("Pages left at each step of the (p, q) sweep", columns, x="p", y="pages")
+
+
+def _page_count(groups: list[Group]) -> int:
+    return int(np.count_nonzero(np.bincount(np.concatenate([group.members for group in groups]))))
 
 
 def _advice(p: int, q: int, found_some: bool) -> str:

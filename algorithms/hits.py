@@ -22,7 +22,7 @@ class Scorer:
 
     def __init__(self, matrix: sparse.csr_array, weighted: bool, progress: Progress = no_progress) -> None:
         self._starts = matrix.indptr.astype(np.int64)
-        self._targets = matrix.indices.astype(np.int32, copy=False)
+        self._targets = matrix.indices.astype(np.uint32)
         self._weights = matrix.data if weighted else np.ones(matrix.nnz)
         self._place = np.full(matrix.shape[0], -1, np.int32)
         self._progress = progress
@@ -49,8 +49,10 @@ class Scorer:
 
 def top_pages(authority: Floats, hub: Floats, count: int) -> Indices:
     """The positions of the ``count`` best authorities and the ``count`` best hubs, without zero scores."""
-    best = [np.argsort(-scores, kind="stable")[: min(count, np.count_nonzero(scores))] for scores in (authority, hub)]
-    return np.union1d(*best)
+    best = np.zeros(len(hub), bool)
+    for scores in (authority, hub):
+        best[(-scores).argsort(kind="stable")[: min(count, np.count_nonzero(scores))]] = True
+    return best.nonzero()[0]
 
 
 @kernel
@@ -68,13 +70,13 @@ def _induce(
         place[page] = i if is_authority[i] else -1
         room += starts[page + 1] - starts[page]
     own_starts = np.zeros(len(members) + 1, np.int64)
-    own_targets, own_weights = np.empty(room, np.int32), np.empty(room, np.float64)
+    own_targets, own_weights = np.empty(room, np.uint32), np.empty(room, np.float64)
     used = 0
     for i, page in enumerate(members):
-        for link in range(starts[page], starts[page + 1]):
-            if is_hub[i] and place[targets[link]] >= 0:
+        if is_hub[i]:
+            for link in range(np.uint64(starts[page]), np.uint64(starts[page + 1])):
                 own_targets[used], own_weights[used] = place[targets[link]], weights[link]
-                used += 1
+                used += place[targets[link]] >= 0
         own_starts[i + 1] = used
     for page in members:
         place[page] = -1
@@ -97,13 +99,14 @@ def _iterate(starts: Indices, targets: Indices, weights: Floats, authority: Floa
     fresh = np.zeros(len(hub))
     for _ in range(steps):
         for page in range(len(hub)):
-            for link in range(starts[page], starts[page + 1]):
-                fresh[targets[link]] += weights[link] * hub[page]
+            score = hub[page]
+            for link in range(np.uint64(starts[page]), np.uint64(starts[page + 1])):
+                fresh[targets[link]] += weights[link] * score
         _normalise(fresh)
         change = 0.0
         for page in range(len(hub)):
             total = 0.0
-            for link in range(starts[page], starts[page + 1]):
+            for link in range(np.uint64(starts[page]), np.uint64(starts[page + 1])):
                 total += weights[link] * fresh[targets[link]]
             hub[page] = total
         _normalise(hub)

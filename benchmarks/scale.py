@@ -8,15 +8,11 @@ method with an empty kernel cache instead.
 from __future__ import annotations
 
 import argparse
-import multiprocessing
 import os
-import resource
-import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -24,9 +20,7 @@ import pandas as pd
 
 from webcomm.algorithms import LinkGraph, detect
 
-from .common import graph_folder, print_table, timed
-
-_BYTES_A_UNIT = 1 if sys.platform == "darwin" else 1024
+from .common import graph_folder, in_fresh_process, peak_megabytes, print_table, timed
 
 
 class Run(NamedTuple):
@@ -60,15 +54,9 @@ def measure(method: str, share: float) -> Run:
     moments = [time.perf_counter()]
     result = detect(graph, method, progress=lambda *_: moments.append(time.perf_counter()))
     moments.append(time.perf_counter())
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _BYTES_A_UNIT / 1e6
+    megabytes = peak_megabytes()
     seconds, silence = moments[-1] - moments[0], float(np.diff(moments).max())
     return Run(graph.page_count, graph.link_count, len(result.level(0)), seconds, megabytes, silence)
-
-
-def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
-    """Call ``work`` in a new interpreter."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
 
 
 def scale_rows(methods: list[str]) -> Iterator[tuple[object, ...]]:
