@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .result import Community, Result
 
 _FIELDS = ("id", "rank", "level", "parent", "label", "score", "size", "conductance", "certificate", "flag", "reason")
-_MEMBER_FIELDS = ("url", "title", "role", "authority", "hub")
+_MEMBER_FIELDS = ("url", "title", "role", "authority", "hub", "root_rank")
 _NOTEBOOK_ROWS = 25
 
 
@@ -100,10 +100,12 @@ def plain_data(result: Result) -> dict[str, Any]:
 
 
 def _plain_members(result: Result, community: Community) -> list[dict[str, Any]]:
-    own, known = community._membership, result.graph.titles
-    titles = np.full(community.size, "") if known is None else known[own.positions]
-    columns = (column.tolist() for column in (own.pages[own.positions], titles, own.roles, own.authority, own.hub))
-    return [dict(zip(_MEMBER_FIELDS, member, strict=True)) for member in zip(*columns, strict=True)]
+    own, graph = community._membership, result.graph
+    titles = [""] * community.size if graph.titles is None else graph.titles[own.positions].tolist()
+    ranks = [0] * community.size if graph.root_ranks is None else graph.root_ranks[own.positions].tolist()
+    urls, roles, authority, hub = (c.tolist() for c in (own.pages[own.positions], own.roles, own.authority, own.hub))
+    members = zip(urls, titles, roles, authority, hub, (rank or None for rank in ranks), strict=True)
+    return [dict(zip(_MEMBER_FIELDS, member, strict=True)) for member in members]
 
 
 def networkx_graph(result: Result) -> nx.DiGraph:

@@ -133,8 +133,8 @@ def print_rows(rows: Sequence[Mapping[str, Any]], format: str, columns: Sequence
         _stdout().print(table)
 
 
-def print_result(result: Result, format: str, limit: int = COMMUNITIES_SHOWN) -> None:
-    """Print communities: the first ``limit`` for reading, or every member as JSON or CSV."""
+def print_result(result: Result, format: str, limit: int = COMMUNITIES_SHOWN, results: int = 0) -> None:
+    """Print the first ``limit`` communities, each with its best search ``results``; or all members as JSON or CSV."""
     for advice in result.notes:
         note(advice)
     if format == "json":
@@ -148,26 +148,29 @@ def print_result(result: Result, format: str, limit: int = COMMUNITIES_SHOWN) ->
             f"{graph.page_count:,} pages and {graph.link_count:,} links; {result.unassigned:,} pages unassigned"
         )
         for community in communities[:limit]:
-            _print_community(console, result, community)
+            _print_community(console, result, community, results)
         if len(communities) > limit:
             console.print(f"\n… and {len(communities) - limit:,} more: raise --limit, or use --format json or csv.")
 
 
-def _print_community(console: Console, result: Result, community: Community) -> None:
+def _print_community(console: Console, result: Result, community: Community, results: int) -> None:
     facts = f"{community.size:,} pages, conductance {community.conductance:.2f}, id {plain(community.id)}"
     console.print()
     console.print(Text.assemble((f"{community.rank}. {plain(community.label)}", "bold"), (f"  ({facts})", "dim")))
     if community.flag:
         console.print(Text(f"   {community.flag}: {plain(community.reason)}", "yellow"))
-    own, titles = community._membership, result.graph.titles
+    own, graph = community._membership, result.graph
+    lines = []
+    if graph.root_ranks is not None and results:
+        roots = sorted((graph.root_ranks[page], page) for page in own.positions if graph.root_ranks[page])
+        lines += [(f"result    {rank:5}", page) for rank, page in roots[:results]]
     for role, count in _PAGES_SHOWN.items():
         scores = getattr(own, role)
-        for place in (-scores).argsort(kind="stable")[:count]:
-            page = own.positions[place]
-            if scores[place] > 0:
-                title = "" if titles is None else plain(titles[page])[:70]
-                line = Text.assemble(f"   {role:9} {scores[place]:.3f}  {plain(own.pages[page])}  ", (title, "dim"))
-                console.print(line, soft_wrap=True)
+        best = (-scores).argsort(kind="stable")[:count]
+        lines += [(f"{role:9} {scores[place]:.3f}", own.positions[place]) for place in best if scores[place] > 0]
+    for standing, page in lines:
+        title = "" if graph.titles is None else plain(graph.titles[page])[:70]
+        console.print(Text.assemble(f"   {standing}  {plain(graph.pages[page])}  ", (title, "dim")), soft_wrap=True)
 
 
 def _stdout() -> Console:

@@ -16,6 +16,8 @@ from .output import COMMUNITIES_SHOWN, note, open_store, print_result, progress_
 if TYPE_CHECKING:
     from ..etl import Store
 
+RESULTS_SHOWN = 5
+
 
 def search(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The words to search for.")],
@@ -62,7 +64,7 @@ def search(
                 definition["roots"] = found.roots
             store.add_topic(**definition, replace=True)
             result = store.detect(name, method, **parameters)
-    print_result(result, format, limit)
+    print_result(result, format, limit, RESULTS_SHOWN)
     if name:
         note(f"Saved as the topic {name!r}. Next: {command_line(shlex.join(['report', name, '-o', 'report.html']))}")
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import math
 import os
 import random
 import re
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -90,8 +92,10 @@ class Database:
         with self.session(write) as session:
             while True:
                 try:
-                    with session.begin_transaction() as tx:
-                        return work(tx)
+                    with _transaction(session) as tx:
+                        value = work(tx)
+                        tx.commit()
+                        return value
                 except (exceptions.Neo4jError, exceptions.DriverError) as error:
                     # The driver's own loop would also repeat a commit that is too large, which cannot help.
                     deadline = deadline or time.monotonic() + self._retry_seconds
@@ -110,21 +114,20 @@ class Database:
                 default_access_mode=mode,
                 bookmark_manager=self._driver.execute_query_bookmark_manager,
             ) as session:
-                yield session
+                try:
+                    yield session
+                except KeyboardInterrupt:  # A polite close would wait for the query. This drops the connection.
+                    session.__exit__(asyncio.CancelledError, None, None)
+                    raise
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
             raise self._explain(error) from error
 
     @contextmanager
     def holding(self, name: str) -> Iterator[None]:
         """Keep every other holder of ``name`` waiting, on any machine. The lock ends with our connection."""
-        with self.session() as session:
-            tx = session.begin_transaction()
-            try:
-                tx.run(statement("store/hold"), name=name).consume()
-                yield
-            finally:
-                with suppress(exceptions.Neo4jError, exceptions.DriverError):  # Lost, and so released.
-                    tx.close()
+        with self.session() as session, _transaction(session) as tx:
+            tx.run(statement("store/hold"), name=name).consume()
+            yield
 
     def server_version(self) -> tuple[int, ...]:
         """Ask the server for its version, once and without retrying."""
@@ -210,6 +213,18 @@ def migrate(database: Database, steps: dict[int, list[str]]) -> None:
                 database.write(query)
         database.read(statement("store/await-indexes"))
         database.write(statement("store/set-format"), format=number)
+
+
+@contextmanager
+def _transaction(session: neo4j.Session) -> Iterator[Transaction]:
+    """A transaction that is rolled back unless it was committed. After Ctrl-C, the session's end does that."""
+    tx = session.begin_transaction()
+    try:
+        yield tx
+    finally:
+        if not isinstance(sys.exception(), KeyboardInterrupt):
+            with suppress(exceptions.Neo4jError, exceptions.DriverError):  # Lost, and so rolled back.
+                tx.close()
 
 
 def _is_out_of_memory(error: Exception) -> bool:

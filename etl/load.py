@@ -18,6 +18,7 @@ from .batch import Batch
 from .database import Database, Transaction, rows
 from .errors import StoreError
 from .staging import Stage, staged
+from .threads import side_by_side
 from .urls import host_of, site_of
 
 if TYPE_CHECKING:
@@ -46,11 +47,10 @@ def load(database: Database, batches: Iterable[Batch], progress: Progress) -> Lo
     start = time.perf_counter()
     with staged(batches) as stage:
         new_pages, stale = _merge_pages(database, stage, progress)
-        for part in stage.descriptions(TEXTS_A_BATCH):
+        for _ in side_by_side(partial(_describe_pages, database), stage.descriptions(TEXTS_A_BATCH)):
             progress("Storing titles and text", 0, None)
-            database.write(statement("load/describe-pages"), pages=part.to_pylist())
         new_links = done = 0
-        for part in stage.links(stale, LINKS_A_BATCH):
+        for part in stage.links(stale, LINKS_A_BATCH):  # One at a time: they share pages, and would deadlock.
             new_links += database.transaction(partial(_write_links, part))
             done += len(part)
             progress("Storing links", done, stage.link_count)
@@ -64,11 +64,14 @@ def _merge_pages(database: Database, stage: Stage, progress: Progress) -> tuple[
     """Return how many pages were new, and the numbers of those whose links need writing."""
     created = done = 0
     stale: list[int] = []
-    for part in stage.pages(PAGES_A_BATCH):
-        new, places = database.transaction(partial(_write_pages, part))
+
+    def merge(part: pa.RecordBatch) -> tuple[int, int, list[int]]:
+        return len(part), *database.transaction(partial(_write_pages, part))
+
+    for size, new, places in side_by_side(merge, stage.pages(PAGES_A_BATCH)):
         created += new
         stale += [done + place for place in places]
-        done += len(part)
+        done += size
         progress("Storing pages", done, stage.page_count)
     return created, stale
 
@@ -86,6 +89,10 @@ def _write_pages(part: pa.RecordBatch, tx: Transaction) -> tuple[int, list[int]]
     )
     stale = result.single(strict=True)["stale"]
     return result.consume().counters.nodes_created, stale
+
+
+def _describe_pages(database: Database, part: pa.RecordBatch) -> None:
+    database.write(statement("load/describe-pages"), pages=part.to_pylist())
 
 
 def _write_links(part: pa.RecordBatch, tx: Transaction) -> int:
@@ -112,6 +119,8 @@ def _write_links(part: pa.RecordBatch, tx: Transaction) -> int:
 def _known_links(tx: Transaction, own: list[int], sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """For each pair, the id of its link in the store, or -1."""
     known = pd.DataFrame(rows(tx, statement("load/known-links"), sources=own)[0], dtype=np.int64)
+    if known.empty:
+        return np.full(len(sources), -1)
     wanted = pd.DataFrame({"sources": sources, "targets": targets})
     found = wanted.merge(known.drop_duplicates(["sources", "targets"]), how="left")
     return found["links"].fillna(-1).to_numpy(np.int64)

@@ -14,26 +14,24 @@ MATCH (p:Page) WHERE id(p) = page AND p.url IS :: STRING NOT NULL
 RETURN collect(page) AS page, collect(p.url) AS url, collect(coalesce(toStringOrNull(p.title), '')) AS title
 
 // name: links-from
-MATCH (p)-[l:LINKS_TO]->(other) WHERE id(p) IN $ids
+// The two ends travel as one integer, which is quicker. Cypher would report an overflow, at 2^31 nodes.
+MATCH (source)-[l:LINKS_TO]->(target) WHERE id(source) IN $ids
   AND ($positions IS NULL OR coalesce(l.position IN $positions, true))
   AND NOT ($skipNofollow AND coalesce(l.nofollow, false))
-WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts,
-     collect(coalesce(l.anchor, '')) AS anchors
-RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts, collect(anchors) AS anchors
+RETURN collect(id(source) * 4294967296 + id(target)) AS ends, collect(coalesce(l.count, 1)) AS count,
+       collect(coalesce(l.anchor, '')) AS anchor
 
 // name: links-to
-MATCH (p)<-[l:LINKS_TO]-(other) WHERE id(p) IN $ids
+MATCH (source)-[l:LINKS_TO]->(target) WHERE id(target) IN $ids
   AND ($positions IS NULL OR coalesce(l.position IN $positions, true))
   AND NOT ($skipNofollow AND coalesce(l.nofollow, false))
-WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts,
-     collect(coalesce(l.anchor, '')) AS anchors
-RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts, collect(anchors) AS anchors
+RETURN collect(id(source) * 4294967296 + id(target)) AS ends, collect(coalesce(l.count, 1)) AS count,
+       collect(coalesce(l.anchor, '')) AS anchor
 
 // name: bare-links-from
 // Each property of a link costs as much to read as the link. The largest graphs come as edge lists, without anchors.
-MATCH (p)-[l:LINKS_TO]->(other) WHERE id(p) IN $ids
-WITH p, collect(id(other)) AS others, collect(coalesce(l.count, 1)) AS counts
-RETURN collect(id(p)) AS page, collect(others) AS others, collect(counts) AS counts
+MATCH (source)-[l:LINKS_TO]->(target) WHERE id(source) IN $ids
+RETURN collect(id(source) * 4294967296 + id(target)) AS ends, collect(coalesce(l.count, 1)) AS count
 
 // name: any-anchor
 CALL db.index.fulltext.queryRelationships('webcomm_link_anchor', '*:*', {limit: 1}) YIELD score

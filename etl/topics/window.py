@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,14 +14,13 @@ from ...algorithms.graph import Indices
 from ...algorithms.method import Progress
 from ...cypher.loader import statement
 from ..database import Database, Transaction, rows
+from ..threads import side_by_side
 from ..urls import HOST_PATTERN, site_of
 from .topic import Topic
 
-PAGES_A_REQUEST = 2_500
-REQUESTS_AT_ONCE = 3
+PAGES_A_REQUEST = 5_000
 
-_KINDS = {"url": object, "title": object, "anchors": object, "counts": np.float64, "score": np.float64}
-_BY_LINK = ("others", "counts", "anchors")
+_KINDS = {"url": object, "title": object, "anchor": object, "count": np.float64, "score": np.float64}
 
 Columns = dict[str, np.ndarray]
 
@@ -64,11 +61,11 @@ class Window:
     def links_from(self, ids: Indices) -> pd.DataFrame:
         """The source, target, count and anchor of the links from pages and from all that redirects to them."""
         bare = not any(self._filters.values()) and not rows(self.tx, statement("pull/any-anchor"))
-        return self._links("bare-links-from" if bare else "links-from", ids, "source", "target")
+        return self._links("bare-links-from" if bare else "links-from", ids)
 
     def links_to(self, ids: Indices) -> pd.DataFrame:
         """Likewise for the links to them."""
-        return self._links("links-to", ids, "target", "source")
+        return self._links("links-to", ids)
 
     def scores(self, name: str, search: str) -> pd.Series:
         """What a full-text statement finds, by page."""
@@ -116,13 +113,13 @@ class Window:
         end = self._final.setdefault(page, page)
         self._final.update(dict.fromkeys(path, end))
 
-    def _links(self, name: str, ids: Indices, near: str, far: str) -> pd.DataFrame:
+    def _links(self, name: str, ids: Indices) -> pd.DataFrame:
         found = self._sliced(name, self._with_aliases(ids), **self._filters)
-        codes, texts = pd.factorize(found["anchors"]) if "anchors" in found else (np.zeros_like(found["page"]), [""])
+        ends = found["ends"]
+        codes, texts = pd.factorize(found["anchor"]) if "anchor" in found else (np.zeros(len(ends), np.int8), [""])
         anchors = pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object))
-        return pd.DataFrame(
-            {near: found["page"], far: found["others"], "count": found["counts"], "anchor": anchors}, copy=False
-        )
+        columns = {"source": ends >> 32, "target": ends & 0xFFFFFFFF, "count": found["count"], "anchor": anchors}
+        return pd.DataFrame(columns, copy=False)
 
     def _sliced(self, name: str, ids: Indices, **parameters: Any) -> Columns:
         query = statement(f"pull/{name}")
@@ -135,22 +132,11 @@ class Window:
             )
 
         parts: list[Columns] = []
-        pool = ThreadPoolExecutor(REQUESTS_AT_ONCE)
-        try:
-            for part in pool.map(fetch, range(0, len(ids), PAGES_A_REQUEST)):
-                self._progress("Reading the subgraph", len(parts) * PAGES_A_REQUEST, len(ids))
-                parts.append(part)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        for part in side_by_side(fetch, range(0, len(ids), PAGES_A_REQUEST)):
+            self._progress("Reading the subgraph", len(parts) * PAGES_A_REQUEST, len(ids))
+            parts.append(part)
         return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
 def _columns(lists: dict[str, list[Any]]) -> Columns:
-    """One row of lists as arrays. Links come as a list for each page, and are laid end to end."""
-    columns = {
-        key: np.fromiter(chain.from_iterable(values) if key in _BY_LINK else values, _KINDS.get(key, np.int64))
-        for key, values in lists.items()
-    }
-    if "others" in lists:
-        columns["page"] = np.repeat(columns["page"], [len(others) for others in lists["others"]])
-    return columns
+    return {key: np.fromiter(values, _KINDS.get(key, np.int64), len(values)) for key, values in lists.items()}

@@ -58,7 +58,8 @@ def seen_by_cypher(store, topic, method, prefix=None):
     queries = {
         "communities": f"""MATCH {community} OPTIONAL MATCH (c)-[:PART_OF]->(parent)
             RETURN c.id, c.level, c.rank, c.score, c.size, c.label, c.certificate, parent.id""",
-        "members": f"MATCH (p)-[m:MEMBER_OF]->{community} RETURN c.id, p.url, m.role, m.authority, m.hub, m.core, m.rank",
+        "members": f"""MATCH (p)-[m:MEMBER_OF]->{community}
+            RETURN c.id, p.url, m.role, m.authority, m.hub, m.core, m.rank""",
         "bridges": "MATCH (a)-[b:BRIDGE {topic: $topic, method: $method}]->(z) RETURN a.url, z.url, b.community",
         "pages": """MATCH (p:Page) WHERE any(key IN keys(p) WHERE key STARTS WITH $prefix + '_')
             RETURN p.url, p[$prefix + '_community'], p[$prefix + '_communityRank'], p[$prefix + '_authority'],

@@ -1,3 +1,4 @@
+import signal
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ from webcomm.cypher.loader import migrations
 from webcomm.etl import StoreError, connect
 from webcomm.etl.database import migrate
 
+from ..support import wait_for
 from .graphs import load, tuples
 
 FORMAT = "MATCH (s:Webcomm {key: 'store'}) RETURN s.format"
@@ -72,3 +74,15 @@ def test_a_lock_has_one_holder_and_leaves_nothing(store):
     other.join()
     assert entered.is_set()
     assert tuples(store, "MATCH (n) RETURN n.key") == {("store",)}
+
+
+def test_ctrl_c_ends_a_command_that_waits_for_the_server(store, cli):
+    load(store, [("a", "b")])
+    store.add_topic("t", all=True)
+    with store._database.holding("results"):
+        process = cli.start("topic", "remove", "t")
+        wait_for(lambda: store._database.read("SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked'"))
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+    assert process.returncode == 130
+    assert len(store.topics()) == 1

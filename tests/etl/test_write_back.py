@@ -91,7 +91,8 @@ def test_removal_takes_all_of_ours_and_nothing_else(store):
     load(store, TWO_GROUPS)
     store.query(
         """MATCH (p {host: 'a0.test'}) SET p.note = 'mine'
-        CREATE (p)-[:MEMBER_OF]->(:Community {id: 't:mcl:1', topic: 't', method: 'mcl'}), (:Topic {name: 't'}), (:Run)"""
+        CREATE (p)-[:MEMBER_OF]->(:Community {id: 't:mcl:1', topic: 't', method: 'mcl'}),
+            (:Topic {name: 't'}), (:Run)"""
     )
     dump = "MATCH (n) OPTIONAL MATCH (n)-[r]->(m) RETURN n, r, m ORDER BY elementId(n), elementId(r)"
     before = store.query(dump).to_dict()
@@ -140,10 +141,10 @@ def test_the_next_command_finishes_a_removal(store, topic, in_batches):
 
 def test_a_writer_that_lost_its_lock_is_shut_out(store, topic, in_batches):
     def lose_the_lock_to_a_reader():
-        running = store.query(
-            "SHOW TRANSACTIONS YIELD transactionId AS id, currentQuery AS query WHERE query = '' OR query IS NULL"
+        holders = store._database.read(
+            "SHOW TRANSACTIONS YIELD transactionId, activeLockCount WHERE activeLockCount > 0"
         )
-        store.query("TERMINATE TRANSACTIONS $ids", ids=list(running["id"]))
+        store._database.write("TERMINATE TRANSACTIONS $ids", ids=[row["transactionId"] for row in holders])
         with Database(store._database.connection) as other:
             shown.append(Store(other).show("t"))
 
