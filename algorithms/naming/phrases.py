@@ -21,12 +21,20 @@ class _Place(NamedTuple):
     end: int
 
 
-def shared_phrase(key: str, holders: Sequence[Text]) -> str:
-    """Grow ``key`` by a token at a time, for as long as most of the pages that hold it go on alike."""
+def shared_phrase(key: str, holders: Sequence[Text], is_everywhere: Callable[[str], bool]) -> str:
+    """Grow ``key`` by a token at a time, for as long as most of the pages that hold it go on alike.
+
+    Words that stand everywhere, such as the query, are then taken off both ends.
+    """
     places = [_Place(text, *text.span_of(key)) for text in holders]
     while longer := max(_agreeing(places, 0, 1), _agreeing(places, -1, 0), key=len):
         places = longer
-    return _spelt(_shortened(places[0], key))
+    text, start, end = places[0]
+    while end - start > 1 and is_everywhere(text.tokens[start]):
+        start += 1
+    while end - start > 1 and is_everywhere(text.tokens[end - 1]):
+        end -= 1
+    return _spelt(_shortened(_Place(text, start, end), key))
 
 
 def title_phrase(text: Text, is_distinctive: Callable[[str], bool]) -> str:

@@ -11,7 +11,7 @@ from itertools import chain, islice, takewhile
 from ..graph import LinkGraph
 from .addresses import host_of, path_words
 from .phrases import shared_phrase, title_phrase
-from .tokens import Text, is_telling
+from .tokens import Text, is_telling, is_word_part
 
 MAX_CHARACTERS_READ = 200
 """Of a page's title, and of its anchors."""
@@ -52,12 +52,12 @@ class Corpus:
         self._spread.update("/" + self._hosts[page] for page in fresh)
 
     def label(self, sample: Sequence[int]) -> str:
-        """Up to three phrases, or "" if the pages say nothing."""
+        """Up to three phrases, or "" if the pages say nothing. A phrase replaces one that it spells out."""
         phrases: list[str] = []
         for phrase in self._offers(sample, phrases):
             fits = sum(len(each) + 2 for each in phrases) + len(phrase) <= _WANTED_LENGTH
             if phrase and (not phrases or (fits and _adds_to(phrase, phrases))):
-                phrases.append(phrase)
+                phrases[:] = [*(each for each in phrases if not _stems(each) <= _stems(phrase)), phrase]
             if len(phrases) == _MOST_PHRASES or sum(map(len, phrases)) > _LONG_ENOUGH:
                 break
         return ", ".join(phrases)
@@ -76,7 +76,7 @@ class Corpus:
         def phrases(keys: Sequence[str]) -> Iterator[str]:
             for key in keys:
                 if _is_new(key, " ".join(taken).lower()):
-                    yield shared_phrase(key, [text for text in texts if key in text.keys][:_HOLDERS_ASKED])
+                    yield self._phrase(key, texts)
 
         yield from phrases(clear)
         if not clear or counts[clear[0]] < _RULING_THEME * len(texts):
@@ -87,6 +87,11 @@ class Corpus:
             yield from islice(titles, 2)
         elif taken[0].isupper() and len(taken) == 1:  # An acronym alone tells a reader nothing.
             yield from islice((title for title in titles if taken[0] not in title), 1)
+
+    def _phrase(self, key: str, texts: Sequence[Text]) -> str:
+        everywhere = max(len(self._texts) / 2, 1.5 * self._spread[key])
+        holders = [text for text in texts if key in text.keys][:_HOLDERS_ASKED]
+        return shared_phrase(key, holders, lambda word: self._spread[word] > everywhere and not is_word_part(word))
 
     def _is_distinctive(self, key: str) -> bool:
         return self._spread[key] <= max(2, len(self._texts) / 2) and is_telling(key)
@@ -108,6 +113,10 @@ class Corpus:
         host, count = Counter(self._hosts[page] for page in sample).most_common(1)[0]
         share = count / len(sample)
         return host if count > 2 and share > max(0.3, 1.5 * self._spread["/" + host] / len(self._texts)) else ""
+
+
+def _stems(phrase: str) -> set[str]:
+    return {word.removesuffix("s") for word in phrase.lower().split()}
 
 
 def _is_new(word: str, said: str) -> bool:

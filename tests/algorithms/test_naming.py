@@ -52,6 +52,7 @@ def filled(templates, *themes):
     ("templates", "themes"),
     [
         ("Jaguar: {} today;All about {} - Jaguar;Welcome to {} | Jaguar;My {} home page", ("Sports Cars", "Big Cats")),
+        ("Jaguar {} today;All about Jaguar {};Jaguar {};{}", ("Wildlife", "Software", "Motoring")),
         ("{}の歴史;ようこそ{}のホームページへ;初心者向け{}入門;最新の{}を探す", ("自動車", "野生動物", "パソコン")),
         ("{}的历史 - 首页;最新{}资讯;欢迎光临{}论坛;如何了解{}", ("汽车维修", "野生动物", "操作系统")),
         ("ประวัติ{};หน้าแรก {}ใหม่;ข่าว{}วันนี้;รวมเรื่อง{}", ("รถยนต์", "อาหารไทย", "ฟุตบอล")),
@@ -140,6 +141,7 @@ def test_only_a_sample_of_a_large_community_is_read_and_each_page_once(monkeypat
     assert len(set(read)) == len(read) <= background + sampling.MAX_PAGES_READ + 7
 
 
+@pytest.mark.slow
 def test_labels_do_not_depend_on_the_hash_seed():
     script = (
         f"from {__name__} import *; print(labels_for(['ab cd; ef; gh; ij'] * 4, ['kl mn', 'op', 'qr'], ['ab; st'] * 4))"
