@@ -26,7 +26,8 @@ def _kept_rows(table: Table, total: int) -> Indices:
     rows = np.arange(total)
     if total <= MAX_TABLE_ROWS or table.x is None or table.y is None:
         return rows[:MAX_TABLE_ROWS]
-    marked = _evenly(rows[:0] if table.mark is None else np.flatnonzero(table.columns[table.mark]), MAX_TABLE_ROWS // 4)
+    marks = [] if table.mark is None else table.columns[table.mark]
+    marked = _evenly(np.flatnonzero(np.array(marks, bool)), MAX_TABLE_ROWS // 4)
     return np.union1d(marked, _evenly(rows, MAX_TABLE_ROWS - len(marked)))
 
 

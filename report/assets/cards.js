@@ -6,13 +6,22 @@ const PAGES_ON_A_CARD = 3;
 function card(community) {
   const facts = [
     counted(community.size, "page"),
-    `conductance ${community.conductance?.toFixed(2) ?? "unknown"}`,
+    `conductance ${figure(community.conductance)}`,
     community.score !== community.size && `score ${figure(community.score)}`,
     community.certificate && community.core > 0 && `${community.certificate} core of ${figure(community.core)}`,
   ];
   const lists = RANKINGS.map(([kind, name]) => {
     const pages = bestOf(community, kind).slice(0, PAGES_ON_A_CARD);
-    return pages.length > 0 && [html("h4", {}, name), html("ol", {}, pages.map((page) => scoredPage(page, kind)))];
+    return (
+      pages.length > 0 && [
+        html("h4", {}, name),
+        html(
+          "ol",
+          {},
+          pages.map((page) => scoredPage(page, kind)),
+        ),
+      ]
+    );
   });
   return html(
     "article",

@@ -35,7 +35,11 @@ function axes(table, across, up, width, height) {
     ]),
     across.ticks.map(({ text, place }) => svg("text", { x: place, y: base + 18, "text-anchor": "middle" }, text)),
     svg("text", { class: "axis", x: 0, y: 11 }, inWords(table.y)),
-    svg("text", { class: "axis", x: (MARGIN.left + width) / 2, y: height - 4, "text-anchor": "middle" }, inWords(table.x)),
+    svg(
+      "text",
+      { class: "axis", x: (MARGIN.left + width) / 2, y: height - 4, "text-anchor": "middle" },
+      inWords(table.x),
+    ),
   ];
 }
 
@@ -48,7 +52,12 @@ function chart(table, points, width) {
   const bars = named || (points.length <= MOST_BARS && heights.every((value) => value >= 0));
   const across = bars
     ? slotScale(points, left, right)
-    : linearScale(points.map((point) => point.x), left, right, width / 110);
+    : linearScale(
+        points.map((point) => point.x),
+        left,
+        right,
+        width / 110,
+      );
   const up = linearScale(bars ? [0, ...heights] : heights, height - MARGIN.bottom, MARGIN.top, 5);
   const shapes = points.map((point, row) => {
     const [x, y, kind] = [across.at(point.x, row), up.at(point.y), point.marked ? "marked" : "plain"];
@@ -91,12 +100,15 @@ function evidence(table) {
     "div",
     { class: "sheet" },
     html("h3", {}, table.title),
-    rows.length < table.total && html("p", { class: "muted" }, `${figure(rows.length)} of ${figure(table.total)} rows are shown.`),
+    rows.length < table.total &&
+      html("p", { class: "muted" }, `${figure(rows.length)} of ${figure(table.total)} rows are shown.`),
     drawn ? [drawn, html("details", {}, html("summary", {}, "Show the numbers"), listed)] : listed,
   );
 }
 
 function evidenceSection() {
-  const tables = data.tables.filter((table) => table.total > 0);
-  return tables.length > 0 && section("evidence", "Evidence", `What ${data.method} saw in the graph.`, tables.map(evidence));
+  const tables = data.tables.filter((table) => table.total > 0).sort((a, b) => !a.y - !b.y);
+  return (
+    tables.length > 0 && section("evidence", "Evidence", `What ${data.method} saw in the graph.`, tables.map(evidence))
+  );
 }

@@ -70,10 +70,9 @@ function paged(list, items, render, step) {
 
 /** A table that scrolls sideways on a narrow screen, also by keyboard. */
 function dataTable(name, header, rows, step) {
-  const cell = (value) =>
-    html("td", typeof value === "number" ? { class: "number" } : {}, value instanceof Node ? value : figure(value));
-  const heading = (text, column) =>
-    html("th", { scope: "col", class: typeof rows[0]?.[column] === "number" ? "number" : "" }, text);
+  const kinds = header.map((_, column) => (rows.some((row) => typeof row[column] === "number") ? "number" : ""));
+  const cell = (value, column) => html("td", { class: kinds[column] }, value instanceof Node ? value : figure(value));
+  const heading = (text, column) => html("th", { scope: "col", class: kinds[column] }, text);
   const [body, more] = paged(html("tbody"), rows, (row) => html("tr", {}, row.map(cell)), step);
   return [scroller(name, html("table", {}, html("thead", {}, html("tr", {}, header.map(heading))), body)), more];
 }
@@ -82,4 +81,10 @@ const scroller = (name, content) =>
   html("div", { class: "scroller", tabindex: 0, role: "group", "aria-label": name }, content);
 
 const section = (id, name, introduction, ...content) =>
-  html("section", { id, "data-name": name }, html("h2", {}, name), html("p", { class: "muted" }, introduction), content);
+  html(
+    "section",
+    { id, "data-name": name },
+    html("h2", {}, name),
+    html("p", { class: "muted" }, introduction),
+    content,
+  );

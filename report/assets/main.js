@@ -9,15 +9,28 @@ function showHeader() {
 
 function showNotes() {
   const held = [
-    communities.length < totals.allLevels && `${figure(communities.length)} of its ${figure(totals.allLevels)} communities (all levels)`,
-    data.pages.addresses.length < totals.pages && `${figure(data.pages.addresses.length)} of its ${figure(totals.pages)} pages`,
+    communities.length < totals.allLevels &&
+      `${figure(communities.length)} of its ${figure(totals.allLevels)} communities (all levels)`,
+    data.pages.addresses.length < totals.pages &&
+      `${figure(data.pages.addresses.length)} of its ${figure(totals.pages)} pages`,
   ].filter(Boolean);
-  const limit = held.length > 0 && `The result is large, so this report holds the leading ${held.join(" and ")}. An export has them all.`;
-  replaceContent(byId("notes"), [...data.notes, limit].map((note) => note && html("li", {}, note)));
+  const limit =
+    held.length > 0 &&
+    `The result is large, so this report holds the leading ${held.join(" and ")}. An export has them all.`;
+  replaceContent(
+    byId("notes"),
+    [...data.notes, limit].map((note) => note && html("li", {}, note)),
+  );
 }
 
 function showSections() {
-  fill(document.querySelector("main"), {}, [cardSection(), hierarchySection(), flowSection(), evidenceSection(), bridgeSection()]);
+  fill(document.querySelector("main"), {}, [
+    cardSection(),
+    hierarchySection(),
+    flowSection(),
+    evidenceSection(),
+    bridgeSection(),
+  ]);
   const links = [...document.querySelectorAll("section")].map((part) =>
     html("a", { href: `#${part.id}` }, part.dataset.name.split(" ")[0]),
   );

@@ -6,11 +6,31 @@ const PAN_KEYS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], A
 function mapStyle() {
   const theme = (name) => getComputedStyle(document.body).getPropertyValue(name).trim();
   const rules = {
-    node: { width: "data(size)", height: "data(size)", "background-color": "data(colour)", "border-color": "data(colour)" },
+    node: {
+      width: "data(size)",
+      height: "data(size)",
+      "background-color": "data(colour)",
+      "border-color": "data(colour)",
+    },
     "node, edge": { "overlay-opacity": 0, "z-index-compare": "manual" },
-    ".tie": { width: "data(size)", "line-color": theme("--tie"), "curve-style": "straight", events: "no", "z-index": 0 },
-    ".disc": { "background-opacity": 0.11, "border-width": 1, "border-opacity": 0.55, "z-index": 1 },
-    ".disc, .hub": { "underlay-color": theme("--surface"), "underlay-opacity": 1, "underlay-padding": 0, "underlay-shape": "ellipse" },
+    ".tie": {
+      width: "data(size)",
+      "line-color": theme("--tie"),
+      "curve-style": "unbundled-bezier",
+      "control-point-distances": "data(bend)",
+      events: "no",
+      "z-index": 0,
+    },
+    ".disc": {
+      "background-opacity": 0.11,
+      "border-width": 1,
+      "border-opacity": 0.55,
+      "z-index": 1,
+      "underlay-color": theme("--surface"),
+      "underlay-opacity": 1,
+      "underlay-padding": 0,
+      "underlay-shape": "ellipse",
+    },
     ".disc.flagged": { "border-style": "dashed", "border-opacity": 1 },
     ".disc.hovered": { "background-opacity": 0.22, "border-opacity": 1 },
     ".link": {

@@ -1,6 +1,17 @@
 // The report's data, linked up, and the small pieces that every section shows of it.
 
-const HUES = ["#3b75c4", "#e0822f", "#2f9c7c", "#c94f63", "#8465c0", "#b39622", "#2a9db8", "#c663a8", "#76a03c", "#a06b4c"];
+const HUES = [
+  "#3b75c4",
+  "#e0822f",
+  "#2f9c7c",
+  "#c94f63",
+  "#8465c0",
+  "#b39622",
+  "#2a9db8",
+  "#c663a8",
+  "#76a03c",
+  "#a06b4c",
+];
 const GREY = "#8b929c";
 const UNASSIGNED = -1;
 
@@ -43,7 +54,8 @@ const ENTITIES = new Map();
 /** Titles from files often still hold entities. Only the entity itself is given to the parser. */
 function decodeEntities(title) {
   return title.replaceAll(/&#?\w{2,8};/g, (entity) => {
-    if (!ENTITIES.has(entity)) ENTITIES.set(entity, new DOMParser().parseFromString(entity, "text/html").body.textContent);
+    if (!ENTITIES.has(entity))
+      ENTITIES.set(entity, new DOMParser().parseFromString(entity, "text/html").body.textContent);
     return ENTITIES.get(entity);
   });
 }
@@ -57,7 +69,11 @@ function pageAt(index) {
 }
 
 const membersOf = (community) =>
-  community.pages.map((index, row) => ({ ...pageAt(index), authority: community.authority[row], hub: community.hub[row] }));
+  community.pages.map((index, row) => ({
+    ...pageAt(index),
+    authority: community.authority[row],
+    hub: community.hub[row],
+  }));
 
 /** The listed members with a score of the kind "authority" or "hub", best first. */
 const bestOf = (community, kind) =>
@@ -90,7 +106,12 @@ const pageLines = (page) =>
   );
 
 const scoredPage = (page, kind) =>
-  html("li", { class: "row" }, pageLines(page), html("span", { class: "amount", title: `${kind} score` }, page[kind].toFixed(2)));
+  html(
+    "li",
+    { class: "row" },
+    pageLines(page),
+    html("span", { class: "amount", title: `${kind} score` }, page[kind].toFixed(2)),
+  );
 
 const RANKINGS = [
   ["authority", "Top authorities"],

@@ -4,8 +4,7 @@ const GRID = 12;
 const WIDEST_SPREAD = 1.4;
 const PULL_OF_LINKS = 0.4;
 
-const overlap = (a, b) =>
-  Math.abs(a.x - b.x) * 2 < a.width + b.width && Math.abs(a.y - b.y) * 2 < a.height + b.height;
+const overlap = (a, b) => Math.abs(a.x - b.x) * 2 < a.width + b.width && Math.abs(a.y - b.y) * 2 < a.height + b.height;
 
 /**
  * Gives each box in turn the free place that is nearest to the middle and to the boxes that it is linked with.
@@ -16,7 +15,8 @@ function pack(boxes, linksBetween, frame) {
   for (const box of boxes) {
     const target = pullOn(box, placed, linksBetween);
     const cost = ({ x, y }) =>
-      Math.hypot(x / frame.width, y / frame.height) + (PULL_OF_LINKS * Math.hypot(x - target.x, y - target.y)) / frame.width;
+      Math.hypot(x / frame.width, y / frame.height) +
+      (PULL_OF_LINKS * Math.hypot(x - target.x, y - target.y)) / frame.width;
     const around = placed.length ? placed.flatMap((other) => placesAround(other, box)) : [{ ...box, x: 0, y: 0 }];
     const bounds = placed.length ? [boundsOf(placed)] : [];
     const free = around.filter((place) => {

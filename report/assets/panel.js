@@ -1,5 +1,7 @@
 // The panel beside the map: the ranking, or all that is known about one community.
 
+const FEW_COMMUNITIES = 5;
+
 function showPanel(community, page) {
   const panel = byId("panel");
   replaceContent(panel, page && pageBox(page, community), community ? communityDetails(community) : ranking());
@@ -8,10 +10,16 @@ function showPanel(community, page) {
 
 const panelHeading = (...content) => html("h2", { tabindex: -1 }, content);
 
+/** Where there are few communities, each has room for its best authorities. */
+function rankedCommunity(community) {
+  const best = leading.length <= FEW_COMMUNITIES ? bestOf(community, "authority").slice(0, 2) : [];
+  return html("li", {}, communityRow(community, figure(community.size), "div"), best.map(pageLines));
+}
+
 const ranking = () => [
   html("div", { class: "row" }, panelHeading("Ranking"), html("span", { class: "amount" }, "pages")),
   leading.length
-    ? paged(html("ol", { class: "ranking" }), leading, (community) => communityRow(community), 50)
+    ? paged(html("ol", { class: "ranking" }), leading, rankedCommunity, 50)
     : html("p", { class: "muted" }, "No communities were found."),
 ];
 
@@ -56,4 +64,5 @@ function communityDetails(community) {
   ];
 }
 
-const bridgeEnd = (address) => html("div", { class: "page", title: address }, addressLink(address, shortAddress(address)));
+const bridgeEnd = (address) =>
+  html("div", { class: "page", title: address }, addressLink(address, shortAddress(address)));

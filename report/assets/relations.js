@@ -16,14 +16,20 @@ function branch(community, depth, largest, first) {
   const share = { ...tinted(community), "--share": community.size / largest };
   const line = communityRow(community, figure(community.size), "div");
   const item = html("li", {}, line);
-  line.lastChild.before(html("span", { class: "muted" }, Object.entries(community.details).slice(0, 2).map(named).join(" · ")));
+  line.lastChild.before(
+    html("span", { class: "muted" }, Object.entries(community.details).slice(0, 2).map(named).join(" · ")),
+  );
   line.append(html("span", { class: "bar", style: share }));
   if (!community.children.length) {
     line.prepend(html("span", { class: "twisty" }));
     return item;
   }
   const parts = html("div", { hidden: "" });
-  const twisty = html("button", { class: "twisty", "aria-expanded": false, "aria-label": `Parts of ${community.label}` });
+  const twisty = html("button", {
+    class: "twisty",
+    "aria-expanded": false,
+    "aria-label": `Parts of ${community.label}`,
+  });
   const toggle = () => {
     if (!parts.hasChildNodes()) replaceContent(parts, branches(community.children, depth + 1, largest));
     parts.hidden = !parts.hidden;
@@ -40,7 +46,8 @@ function hierarchySection() {
   if (!communities.some((community) => community.parent)) return null;
   const tops = communities.filter((community) => !community.parent);
   const tree = branches(tops, 0, Math.max(...tops.map((community) => community.size)));
-  const introduction = "Each community above the smaller ones that it holds, with its pages. Numbered ones are in the ranking.";
+  const introduction =
+    "Each community above the smaller ones that it holds, with its pages. Numbered ones are in the ranking.";
   return section("hierarchy", "Hierarchy", introduction, html("div", { class: "sheet tree" }, tree));
 }
 
@@ -55,7 +62,12 @@ function flowMatrix(shown) {
   };
   const columns = shown.map((to) => html("th", { scope: "col", title: to.label }, badge(to)));
   const rows = shown.map((from) =>
-    html("tr", {}, html("th", { scope: "row" }, communityLink(from)), shown.map((to) => cell(from, to))),
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row" }, communityLink(from)),
+      shown.map((to) => cell(from, to)),
+    ),
   );
   const head = html("thead", {}, html("tr", {}, html("th", { scope: "col" }, "From ↓ to →"), columns));
   return scroller("Links between communities", html("table", { class: "matrix" }, head, html("tbody", {}, rows)));
@@ -79,9 +91,19 @@ function flowSection() {
 
 function bridgeSection() {
   if (!data.bridges.length) return null;
-  const rows = data.bridges.map(({ ends, community }) => [communityLink(communities[community]), ...ends.map(bridgeEnd)]);
-  const part = rows.length < totals.bridges ? ` This report holds ${figure(rows.length)} of ${figure(totals.bridges)}.` : "";
-  const table = dataTable("Bridges", ["Community that was split", "Page on one side", "Page on the other"], rows, 10);
+  const rows = data.bridges.map(({ ends, community }) => [
+    communityLink(communities[community]),
+    communities[community].size,
+    ...ends.map(bridgeEnd),
+  ]);
+  const part =
+    rows.length < totals.bridges ? ` This report holds ${figure(rows.length)} of ${figure(totals.bridges)}.` : "";
+  const table = dataTable(
+    "Bridges",
+    ["Community that was split", "Its pages", "Page on one side", "Page on the other"],
+    rows,
+    10,
+  );
   const introduction = `The few links that held the parts of a community together.${part}`;
   return section("bridges", "Bridges", introduction, html("div", { class: "sheet" }, table));
 }

@@ -18,7 +18,7 @@ function overviewScene(frame, measure) {
   const discs = packedDiscs(wanted, { width: frame.width - GAP, height: frame.height - GAP }, measure);
   const shown = discs.map((disc) => disc.community);
   return {
-    elements: [...discs.flatMap(discElements), ...tieElements(shown)],
+    elements: [...discs.flatMap(discElements), ...tieElements(discs)],
     labels: discs.map((disc) => ({ node: `c${disc.community.id}`, element: disc.label })),
     caption: overviewCaption(shown),
     fitted: true,
@@ -29,9 +29,14 @@ const dotsOf = (group) => group.reduce((sum, community) => sum + community.dots.
 
 /** The largest discs with which all communities fit the frame, or else as many small ones as do. */
 function packedDiscs(wanted, frame, measure) {
-  const labels = wanted.map((community) => html("div", { class: "label" }, communityLink(community), flagChip(community)));
+  const labels = wanted.map((community) =>
+    html("div", { class: "label" }, communityLink(community), flagChip(community)),
+  );
   const texts = labels.map(measure);
-  const widest = Math.min(WIDEST_SPACING, Math.sqrt((frame.width * frame.height * SHARE_OF_DISCS) / Math.PI / dotsOf(wanted)));
+  const widest = Math.min(
+    WIDEST_SPACING,
+    Math.sqrt((frame.width * frame.height * SHARE_OF_DISCS) / Math.PI / dotsOf(wanted)),
+  );
   let discs = [];
   for (const shrink of [1, 0.85, 0.7]) {
     const boxes = wanted.map((community, place) => discOf(community, widest * shrink, labels[place], texts[place]));
@@ -83,17 +88,25 @@ function pageElements(community, count, smallest, largest) {
   }));
   for (let end = 0; end < community.links.length; end += 2) {
     const [from, to] = community.links.slice(end, end + 2);
-    if (from < count && to < count) elements.push({ data: { source: idOf(from), target: idOf(to), colour, opacity }, classes: "link" });
+    if (from < count && to < count)
+      elements.push({ data: { source: idOf(from), target: idOf(to), colour, opacity }, classes: "link" });
   }
   return elements;
 }
 
-/** The strongest ties between the communities, about two for each. */
-function tieElements(shown) {
-  const pairs = shown.flatMap((a, place) => shown.slice(0, place).map((b) => ({ a, b, links: a.partners.get(b) })));
+/** The strongest ties between the discs, about two for each. They bend, so that a short one hides no long one. */
+function tieElements(discs) {
+  const pairs = discs.flatMap((a, place) =>
+    discs.slice(0, place).map((b) => ({ a, b, links: a.community.partners.get(b.community) })),
+  );
   const ties = pairs.filter((pair) => pair.links).sort((a, b) => b.links - a.links);
-  return ties.slice(0, 2 * shown.length).map(({ a, b, links }) => ({
-    data: { source: `c${a.id}`, target: `c${b.id}`, size: 0.8 + 6 * Math.sqrt(links / Math.max(ties[0].links, 30)) },
+  return ties.slice(0, 2 * discs.length).map(({ a, b, links }) => ({
+    data: {
+      source: `c${a.community.id}`,
+      target: `c${b.community.id}`,
+      size: 0.8 + 6 * Math.sqrt(links / Math.max(ties[0].links, 30)),
+      bend: 0.18 * Math.hypot(a.x - b.x, a.y - b.y),
+    },
     classes: "tie",
   }));
 }
@@ -137,7 +150,15 @@ function arrangePages(cy, frame) {
   const nodes = cy.nodes();
   const [w, h] = [frame.width * 0.84, frame.height * 0.82];
   const boundingBox = { x1: -w / 2, y1: -h / 2, w, h };
-  cy.layout({ name: "cose", animate: false, fit: false, numIter: 300, nodeRepulsion: 400000, idealEdgeLength: 70, boundingBox }).run();
+  cy.layout({
+    name: "cose",
+    animate: false,
+    fit: false,
+    numIter: 300,
+    nodeRepulsion: 400000,
+    idealEdgeLength: 70,
+    boundingBox,
+  }).run();
   const count = Math.ceil(nodes.length * SEATS_A_PAGE);
   const stretch = Math.max(1, Math.sqrt((count * AREA_A_SEAT) / (w * h)));
   let seats = Array.from({ length: count }, (_, seat) => sunflower(seat, count, w * stretch, h * stretch));
@@ -146,8 +167,11 @@ function arrangePages(cy, frame) {
     const { x, y } = node.position();
     const distance = (seat) => Math.hypot(seat.x - x * stretch, seat.y - y * stretch);
     const withLabel = (seat) => ({ ...seat, ...LABELLED_PAGE });
-    const roomy = row < PAGE_LABELS ? seats.filter((seat) => !labelled.some((box) => overlap(box, withLabel(seat)))) : [];
-    const seat = (roomy.length ? roomy : seats).reduce((best, other) => (distance(other) < distance(best) ? other : best));
+    const roomy =
+      row < PAGE_LABELS ? seats.filter((seat) => !labelled.some((box) => overlap(box, withLabel(seat)))) : [];
+    const seat = (roomy.length ? roomy : seats).reduce((best, other) =>
+      distance(other) < distance(best) ? other : best,
+    );
     node.position({ ...seat });
     seats = seats.filter((other) => other !== seat);
     if (!roomy.length) return;

@@ -4,7 +4,11 @@ const MOST_COMMUNITY_HITS = 5;
 const MOST_PAGE_HITS = 20;
 
 /** Text without letter case, width or Latin accents. */
-const folded = (text) => text.normalize("NFKD").replaceAll(/[\u0300-\u036f]/g, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replaceAll(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
 
 function readableAddress(address) {
   try {
@@ -19,10 +23,14 @@ let pageTexts;
 /** The indexes of the pages that hold every word, the most important first, after one with just that address. */
 function findPages(query, holdsWords) {
   const { addresses, titles } = data.pages;
-  pageTexts ??= addresses.map((address, index) => folded(`${decodeEntities(titles[index])} ${readableAddress(address)}`));
+  pageTexts ??= addresses.map((address, index) =>
+    folded(`${decodeEntities(titles[index])} ${readableAddress(address)}`),
+  );
   const found = [...pageTexts.keys()].filter((index) => holdsWords(pageTexts[index]));
   const wanted = shortAddress(query);
-  const exact = found.findIndex((index) => addresses[index].includes(wanted) && shortAddress(addresses[index]) === wanted);
+  const exact = found.findIndex(
+    (index) => addresses[index].includes(wanted) && shortAddress(addresses[index]) === wanted,
+  );
   if (exact > 0) found.unshift(...found.splice(exact, 1));
   return found;
 }
@@ -77,7 +85,8 @@ function setUpSearch() {
   byId("query").addEventListener("focus", search);
   box.addEventListener("keydown", moveInSearch);
   const closeOnLeaving = ({ target }) => {
-    if (!box.contains(target) || (target.closest("a") && target !== document.activeElement)) byId("results").hidden = true;
+    if (!box.contains(target) || (target.closest("a") && target !== document.activeElement))
+      byId("results").hidden = true;
   };
   document.addEventListener("click", closeOnLeaving);
   document.addEventListener("focusin", closeOnLeaving);

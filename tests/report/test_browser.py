@@ -46,7 +46,7 @@ def test_every_section_shows_the_result(view, result):
     assert cards.first.locator("ol").last.locator("a").first.get_attribute("href") == url("cars", 3)
     expect(cards.last).to_contain_text("off topic Root pages: 0 of 12")
     expect(page.locator(".matrix tbody tr").first.locator("td")).to_have_text(["81", "3", "·", "·"])
-    expect(page.locator("#bridges tbody td + td")).to_have_text(["cars04.test", "cats00.test"])
+    expect(page.locator("#bridges tbody td + td")).to_have_text(["50", "cars04.test", "cats00.test"])
     for shape, count in (("circle", 50), ("circle.marked", 2), ("rect", 3)):
         expect(page.locator(f"#evidence {shape}")).to_have_count(count)
     expect(page.locator("#evidence td:visible")).to_have_text(["0", "–", "1", "∞"])
