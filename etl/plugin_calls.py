@@ -58,7 +58,7 @@ def _graph(columns: Mapping[str, np.ndarray], pages: pd.Index, configuration: Co
 
 def _detect(graph: LinkGraph, page_of: pd.Series, configuration: Configuration) -> Result:
     """The method's result, cut down to the level that was asked for."""
-    parameters = {
+    parameters: dict[str, Any] = {
         name: tuple(_page_named(item, page_of) for item in value) if isinstance(value, tuple) else value
         for name, value in configuration.parameters.items()
     }

@@ -31,6 +31,11 @@ class Neo4jHome:
     path: Path
 
     @property
+    def conf(self) -> Path:
+        """Its neo4j.conf."""
+        return self.path / "conf" / "neo4j.conf"
+
+    @property
     def log(self) -> Path:
         """What the server has printed since its last start."""
         return self.path / "logs" / "console.log"
@@ -66,6 +71,7 @@ class Neo4jHome:
     def ensure_password(self, jars: Sequence[Path]) -> None:
         """Give a store that has no users yet a new password."""
         if not (self.path / "data" / "databases" / "system").exists():
+            self.conf.unlink(missing_ok=True)  # The tool refuses settings that it does not know, such as the plugin's.
             password = secrets.token_hex(16)
             tool = ["-cp", class_path(jars), "org.neo4j.cli.AdminTool", "dbms", "set-initial-password", password]
             run_tool(tool, "set Neo4j's password", self.path)

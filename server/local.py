@@ -126,15 +126,15 @@ class LocalServer:
         raise ServerError(f"Neo4j did not start: {cause}. See {self._files.log}.")
 
     def _spawn(self, release: Release, options: Options, jars: Sequence[Path]) -> Record:
-        former, conf = self._files.record(), self._files.path / "conf"
+        former, conf = self._files.record(), self._files.conf
         ports = choose_ports(former.ports if former else None)
         settings = conf_text(options.neo4j_settings(release, ports))
         header = "# Rewritten at each start. Add settings with WEBCOMM_NEO4J_SETTINGS.\n"
-        write_private(conf / "neo4j.conf", (header + settings).encode())
+        write_private(conf, (header + settings).encode())
         self._files.claim_store(release.version)
         path = class_path([*jars, self._files.path / "plugins" / "*"])
-        arguments = [*options.java_arguments(), "-cp", path, release.main_class]
-        pid = start_daemon([*arguments, f"--config-dir={conf}", "--console-mode"], self._files.path, self._files.log)
+        program = [release.main_class, f"--config-dir={conf.parent}", "--console-mode"]
+        pid = start_daemon([*options.java_arguments(), "-cp", path, *program], self._files.path, self._files.log)
         record = Record(release.version, ports, pid)
         self._files.save(record)
         return record

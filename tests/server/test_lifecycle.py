@@ -93,9 +93,10 @@ def assert_private(server, running):
     [({"settings": {"db.no_such": "1"}}, "db.no_such"), ({"jvm_options": ["-XX:+NoSuch"]}, "NoSuch")],
 )
 def test_a_failed_start_names_its_cause(server, options, cause):
-    with pytest.raises(ServerError, match=cause) as failure:
-        LocalServer(server.home, **options).start()
-    assert "\n" not in str(failure.value) and server.status() is None
+    for _ in range(2):  # What the first attempt leaves behind must not change the second.
+        with pytest.raises(ServerError, match=f"^Neo4j did not start: [^\n]*{cause}[^\n]*$"):
+            LocalServer(server.home, **options).start()
+    assert server.status() is None
 
 
 @pytest.mark.slow
