@@ -79,7 +79,6 @@ def leiden(
     resolution: float = 1.0,
     *,
     order: Indices | None = None,
-    start: Indices | None = None,
     passes: int = 2,
     pulse: Callable[[], None] = lambda: None,
 ) -> Indices:
@@ -93,7 +92,6 @@ def leiden(
 
     Args:
         order: The vertices in the order of their visits. By default, as they stand.
-        start: Labels to improve on, each below the number of vertices. By default every vertex is alone.
         passes: The most passes to make. Each starts from the last one's labels.
         pulse: Called between slices of the work. An exception from it stops the work.
     """
@@ -102,7 +100,7 @@ def leiden(
     if total == 0:
         return alone
     visits = alone if order is None else order.astype(np.int32, copy=False)
-    labels = alone if start is None else start.astype(np.int32, copy=False)
+    labels = alone
     for _ in range(passes):
         before, labels = labels, _one_pass(network, resolution / total, visits, labels.copy(), pulse)
         if np.array_equal(before, labels):

@@ -40,15 +40,15 @@ def _find(
     def stage(name: str) -> Ensemble:
         return Ensemble(network, keys, np.arange(network.size), lambda: progress(name, 0, None))
 
-    pages, rungs = stage("Finding communities"), []
+    pages, rungs, weak = stage("Finding communities"), [], False
     if resolution is None:
         rungs = descend(pages)
-        resolution = choose(rungs)
-        if resolution is None:
-            resolution = STANDARD
-            found.notes.append(_WEAK)
+        chosen = choose(rungs)
+        resolution, weak = chosen or STANDARD, chosen is None
         found.tables["resolutions"] = _ladder(rungs, resolution)
     parents = _add_level(found.groups, linked, top_level(pages, resolution, rungs), min_size, None)
+    if weak and len(found.groups) > 1:
+        found.notes.append(_WEAK)
     for group in found.groups:
         group.details["resolution"] = float(f"{resolution:.3g}")
     for _ in range(1, levels):

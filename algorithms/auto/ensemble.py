@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -18,11 +19,22 @@ Keys = NDArray[np.uint64]
 WORK = 8_000_000
 """An ensemble has as many runs as fit into this many edge ends, so its cost does not grow with the graph."""
 
-SPREAD = 2**0.25
-"""The runs of a consensus take resolutions up to this factor above and below the one asked for."""
-
 FRAGMENT = 3
 """A group of fewer pages than this joins a neighbour."""
+
+
+class Poll(NamedTuple):
+    """How a consensus is taken.
+
+    Attributes:
+        runs: The most runs to make.
+        spread: The runs take resolutions up to this factor above and below the one asked for.
+        quorum: An edge counts for joining its ends if this share of the runs do, and else against.
+    """
+
+    runs: int
+    spread: float
+    quorum: float = 0.5
 
 
 def page_keys(pages: Objects) -> Keys:
@@ -70,19 +82,18 @@ class Ensemble:
             found += in_threads(run, seeds[first : first + batch])
         return found
 
-    def consensus(self, resolution: float, most_runs: int, quorum: float = 0.5) -> Indices:
+    def consensus(self, resolution: float, poll: Poll) -> Indices:
         """The pages' labels that contradict the runs on the fewest edges, without fragments.
 
-        An edge counts for joining its ends if the share ``quorum`` of the runs do, and else against. Where
-        fewer than three runs are affordable, one pass stands for them.
+        Where fewer than three runs are affordable, one pass stands for them.
         """
         network = self.network
-        count = min(most_runs, self.affordable_runs)
+        count = min(poll.runs, self.affordable_runs)
         if count < 3:
             labels = leiden(network, resolution, passes=1, pulse=self.pulse)
         else:
-            agreement = self._agreement(self.runs((resolution * SPREAD ** np.linspace(-1, 1, count)).tolist()))
-            votes = network._replace(weights=network.weights * (agreement - quorum))
+            agreement = self._agreement(self.runs((resolution * poll.spread ** np.linspace(-1, 1, count)).tolist()))
+            votes = network._replace(weights=network.weights * (agreement - poll.quorum))
             labels = leiden(votes, 0.0, passes=4, pulse=self.pulse)
             network = network._replace(weights=network.weights * agreement)
         return absorb_fragments(network, labels, np.bincount(self.vertex_of))[self.vertex_of]

@@ -8,27 +8,26 @@ import numpy as np
 
 from ..graph import Indices
 from ..leiden import Network
-from .ensemble import Ensemble, absorb_fragments
+from .ensemble import Ensemble, Poll, absorb_fragments
 from .evidence import of_groups, weigh
 from .resolution import STANDARD, Rung
 from .revision import revise
 
-TOP_RUNS = 32
-FINER_RUNS = 16
+GROUPS = Poll(runs=48, spread=2**0.5)
+SUBGROUPS = Poll(runs=12, spread=2**0.25)
+BLOCKS = Poll(runs=24, spread=2**0.5, quorum=0.8)
+"""Blocks hold only what a clear majority of the runs keeps together."""
 
 FINER = 4
 """Blocks, from which groups are built, are found at this many times the groups' resolution."""
-
-BLOCK_QUORUM = 0.7
-"""Blocks hold only what a clear majority of the runs keeps together."""
 
 
 def top_level(pages: Ensemble, resolution: float, rungs: list[Rung]) -> Indices:
     """The consensus at ``resolution``, revised by description length. On a large graph the runs move whole blocks."""
     finer = FINER * max(resolution, STANDARD)
     ensemble = next((rung.ensemble for rung in rungs if rung.resolution < finer), pages)
-    groups = ensemble.consensus(resolution, TOP_RUNS)
-    blocks = ensemble.consensus(finer, FINER_RUNS, BLOCK_QUORUM)
+    groups = ensemble.consensus(resolution, GROUPS)
+    blocks = ensemble.consensus(finer, BLOCKS)
     revised = revise(pages.network, groups, blocks, resolution, pages.pulse)
     return absorb_fragments(pages.network, _inside(pages.network, revised).components(), np.ones(len(revised), int))
 
@@ -42,7 +41,7 @@ def finer_level(pages: Ensemble, parents: Indices) -> Indices:
     if not len(inner.neighbours):
         return np.full(inner.size, -1)
     part = parents + 1
-    labels = replace(pages, network=_as_separate_graphs(inner, part)).consensus(STANDARD, FINER_RUNS)
+    labels = replace(pages, network=_as_separate_graphs(inner, part)).consensus(STANDARD, SUBGROUPS)
     saving, cost = weigh(inner.contract(labels), np.bincount(labels).astype(np.float64), of_groups(part, labels))
     return np.where((saving > cost)[part], labels, -1)
 

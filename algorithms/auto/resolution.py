@@ -15,13 +15,12 @@ STANDARD = 1.0
 """Plain modularity's resolution, which stands unless the evidence is for another."""
 
 LOWEST = 1 / 8
-STEP = 2**0.5
-LONG_STEP = 4.0
-MOST_RUNS = 3
+
+RUNS = 3
 """Runs on each rung."""
 
 ROOM = 24
-"""A network too large for this many runs is contracted after each rung, and takes a `LONG_STEP`."""
+"""A network too large for this many runs is contracted after each rung, and takes steps twice as long."""
 
 GOOD = 0.95
 """A resolution that saves this share of the best saving is as good as the best."""
@@ -41,18 +40,18 @@ class Rung(NamedTuple):
 
 
 def descend(ensemble: Ensemble) -> list[Rung]:
-    """Try resolutions from one that gives tiny groups downwards, until the saving has clearly fallen."""
-    resolution = 2.0 ** max(2, np.ceil(np.log2(ensemble.network.size / 32)))
-    rungs: list[Rung] = []
-    while resolution > LOWEST / 1.01 and not _past_the_peak(rungs):
+    """Try resolutions from one that gives tiny groups down to `LOWEST`, in shorter steps near `STANDARD`."""
+    octave = max(2.0, np.ceil(np.log2(ensemble.network.size / 32)))
+    rungs = []
+    while (resolution := float(2**octave)) >= LOWEST:
+        step = 1.0 if resolution > 4 else 0.5
         if ensemble.affordable_runs >= ROOM:
-            rungs.append(_rung(ensemble, resolution, ensemble.runs([resolution] * MOST_RUNS)))
-            resolution /= STEP
+            rungs.append(_rung(ensemble, resolution, ensemble.runs([resolution] * RUNS)))
+            octave -= step
         else:
             coarser = ensemble.contract(leiden(ensemble.network, resolution, passes=1, pulse=ensemble.pulse))
-            rung = _rung(coarser, resolution, [np.arange(coarser.network.size)])
-            rungs.append(rung._replace(ensemble=ensemble))
-            ensemble, resolution = coarser, resolution / (LONG_STEP if resolution > LONG_STEP else 2)
+            rungs.append(_rung(coarser, resolution, [np.arange(coarser.network.size)])._replace(ensemble=ensemble))
+            ensemble, octave = coarser, octave - 2 * step
     return rungs
 
 
@@ -70,11 +69,6 @@ def choose(rungs: list[Rung]) -> float | None:
     grid = np.union1d(steps, np.linspace(steps[0], steps[-1], 50 * len(rungs)))
     good = grid[np.interp(grid, steps, [rung.saving for rung in reversed(rungs)]) >= GOOD * best.saving]
     return float(np.exp(max(good[0], min(np.log(STANDARD), (good[0] + good[-1]) / 2))))
-
-
-def _past_the_peak(rungs: list[Rung]) -> bool:
-    best = max((rung.saving for rung in rungs), default=0.0)
-    return best > 0 and len(rungs) > 2 and all(rung.saving < (2 * GOOD - 1) * best for rung in rungs[-2:])
 
 
 def _rung(ensemble: Ensemble, resolution: float, runs: list[Indices]) -> Rung:

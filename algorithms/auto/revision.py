@@ -27,7 +27,7 @@ _EDGES_A_SLICE = 2_000_000
 
 
 def revise(network: Network, groups: Indices, blocks: Indices, resolution: float, pulse: Callable[[], None]) -> Indices:
-    """Rebuild each of the pages' ``groups`` from its ``blocks``, then let single pages move between all groups."""
+    """Rebuild each of the pages' ``groups`` from its ``blocks``, then let blocks and pages move between groups."""
     blocks = _dense(blocks.astype(np.int64) * network.size + groups)
     coarse, pages = network.contract(blocks), np.bincount(blocks).astype(np.float64)
     home = of_groups(groups, blocks)
@@ -39,6 +39,7 @@ def revise(network: Network, groups: Indices, blocks: Indices, resolution: float
         merged = mover.improve(whole, np.bincount(pieces, pages), np.arange(whole.size), of_groups(home, pieces))
         pieces = merged[pieces]
     pieces = _rejoin(coarse.contract(pieces), of_groups(home, pieces), resolution)[pieces]
+    pieces = mover.improve(coarse, pages, pieces, np.zeros(coarse.size, np.int64))
     return mover.improve(network, np.ones(network.size), pieces[blocks], np.zeros(network.size, np.int64))
 
 
