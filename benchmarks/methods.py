@@ -8,7 +8,7 @@ from __future__ import annotations
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,15 +20,23 @@ from sklearn.metrics import adjusted_mutual_info_score
 from tests.algorithms.peers import cluster_labels, debian_mcl, gather_and_prune_sweep, sides_by_level, write_edges
 from webcomm.algorithms import LinkGraph, Result, detect
 
-from .common import print_table, read_graph, timed
+from .common import Value, print_table, read_graph, timed
+from .scale import small_graph
 
 REPEATS = 5
-_SLOW_SECONDS = 2
+_SLOW_SECONDS = 1.5
+
+
+def best_time(work: Callable[[], Value]) -> tuple[float, Value]:
+    """The shortest of `REPEATS` runs of quick work, or the time of one run of slow work, and its value."""
+    seconds, value = timed(work)
+    return min(seconds, timed(work, REPEATS - 1)[0]) if seconds < _SLOW_SECONDS else seconds, value
 
 
 def time_detect(graph: LinkGraph, method: str, **parameters: Any) -> tuple[float, Result]:
     """The shortest time of `detect`, and its result."""
-    return timed(lambda: detect(replace(graph), method, **parameters), REPEATS)
+    detect(small_graph(), method, **parameters)
+    return best_time(lambda: detect(replace(graph), method, **parameters))
 
 
 def mcl_rows() -> Iterator[tuple[object, ...]]:
@@ -39,10 +47,7 @@ def mcl_rows() -> Iterator[tuple[object, ...]]:
             edges = write_edges(graph, Path(folder))
             for inflation in (1.4, 2.0):
                 ours, result = time_detect(graph, "mcl", inflation=inflation, min_size=1)
-                peer = partial(debian_mcl, edges, graph.page_count, inflation)
-                theirs, labels = timed(peer)
-                if theirs < _SLOW_SECONDS:
-                    theirs, labels = timed(peer, REPEATS)
+                theirs, labels = best_time(partial(debian_mcl, edges, graph.page_count, inflation))
                 agreement = adjusted_mutual_info_score(labels, cluster_labels(result))
                 counts = f"{len(result.communities):,} / {len(set(labels)):,}"
                 yield name, inflation, *_compared(ours, theirs), counts, f"{agreement:.3f}"

@@ -41,9 +41,16 @@ def crawl(share: float) -> LinkGraph:
     return LinkGraph.from_pandas(links[later_end <= later_end.quantile(share)])
 
 
+def small_graph() -> LinkGraph:
+    """A graph that makes every method use its kernels: dense groups, a few links between them, and a dangling chain."""
+    graph = nx.relaxed_caveman_graph(40, 20, 0.02, seed=0)
+    nx.add_path(graph, range(799, 809))
+    return LinkGraph.from_networkx(graph)
+
+
 def first_use(method: str) -> float:
     """The time of a run on a small graph, which is nearly all loading or compiling kernels."""
-    graph = LinkGraph.from_networkx(nx.relaxed_caveman_graph(40, 20, 0.02, seed=0))
+    graph = small_graph()
     return timed(lambda: detect(graph, method))[0]
 
 

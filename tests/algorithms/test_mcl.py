@@ -1,5 +1,6 @@
 import random
 import shutil
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -25,11 +26,9 @@ def dense_walks(graph, inflation):
 
 
 def dense_clusters(graph, inflation):
-    before = 0
-    for matrix in dense_walks(graph, inflation):
-        if np.abs(matrix - before).max() < 1e-7:
-            return set(map(frozenset, nx.connected_components(nx.from_numpy_array(matrix > 1e-4))))
-        before = matrix
+    steps = pairwise(dense_walks(graph, inflation))
+    limit = next(after for before, after in steps if np.abs(after - before).max() < 1e-7)
+    return set(map(frozenset, nx.connected_components(nx.from_numpy_array(limit > 1e-4))))
 
 
 def with_twins(seed, heaviest):
