@@ -6,7 +6,6 @@ import asyncio
 import json
 import mimetypes
 import random
-import resource
 import sys
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -114,8 +113,9 @@ def ours(seeds: str, **options: Any) -> None:
 
 
 def _report(pages: int, seconds: float) -> None:
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    print(json.dumps({"pages": pages, "seconds": seconds, "megabytes": usage.ru_maxrss / 1024}))
+    # Unlike getrusage, this peak does not include that of the parent process.
+    kilobytes = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    print(json.dumps({"pages": pages, "seconds": seconds, "megabytes": kilobytes / 1024}))
 
 
 if __name__ == "__main__":

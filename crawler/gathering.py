@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
-from ..algorithms.method import Progress
 from ..etl.errors import InputError
 from ..etl.hrefs import Target
+from ..etl.progress import Progress
 from ..etl.visits import add_backlinks, stored_backlinks
 from .api import ApiError
 from .download import PRIVATE

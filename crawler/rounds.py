@@ -12,12 +12,12 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..algorithms.method import Progress
 from ..etl.cluster import cluster_client
 from ..etl.database import Database
 from ..etl.errors import InputError, StoreUnavailableError
 from ..etl.frontier import ENTRIES_A_BATCH, Candidate, Frontier, delete_abandoned
 from ..etl.hrefs import Target
+from ..etl.progress import Progress
 from .options import CrawlOptions, targets
 from .scope import Scope
 from .summary import CrawlSummary, skipped, summarise

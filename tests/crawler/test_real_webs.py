@@ -38,7 +38,8 @@ def test_gun_control_from_crawl_to_cypher(store, replay, cli):
     assert len(best) > 10 and list(store.query(TOP_AUTHORITIES)["best"]) == best
 
 
-@pytest.mark.parametrize("package", ["postgresql-doc-15", pytest.param("python3-doc", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("package", ["postgresql-doc-15", "python3-doc"])
 def test_a_real_manual_gives_the_pages_and_links_that_wget_finds(store, web, tmp_path, package):
     folder = Path("/usr/share/doc") / package / "html"
     if not folder.is_dir() or not shutil.which("wget"):

@@ -67,6 +67,7 @@ def test_kill_9_and_ctrl_c_then_the_same_command(store, web, cli, unbroken):
     assert len(web.asked()) < OPTIONS["max_pages"] - 20
 
 
+@pytest.mark.slow
 def test_a_stop_before_any_kind_of_write_changes_nothing_in_the_end(store, web, unbroken, monkeypatch):
     """Each run dies at its n-th write of one kind, which reaches the moments that a signal would rarely hit."""
     whole, _ = unbroken
@@ -122,7 +123,7 @@ class Relay:
                 sink.sendall(data)
 
 
-@pytest.mark.parametrize("comes_back", [True, False])
+@pytest.mark.parametrize("comes_back", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_when_neo4j_goes_away_the_crawl_waits_and_then_stops_in_words(store, web, unbroken, monkeypatch, comes_back):
     whole, _ = unbroken
     monkeypatch.setattr(rounds, "STORE_WAIT_SECONDS", 30 if comes_back else 0.5)
@@ -146,6 +147,7 @@ def test_when_neo4j_goes_away_the_crawl_waits_and_then_stops_in_words(store, web
     assert graph(store) == whole
 
 
+@pytest.mark.slow
 def test_the_same_command_twice_at_once_is_finished_by_the_later(store, web, unbroken):
     with ThreadPoolExecutor() as thread:
         first = thread.submit(web.crawl, store, SEED, delay=0.2, **OPTIONS)

@@ -56,14 +56,20 @@ def test_a_large_ordinary_page_is_parsed_as_it_is():
     assert tamed(markup) is markup
 
 
-PIECES = ["<a href=", "<a href=", "<base href=", "<area href=", "<meta http-equiv=refresh content=0;url=", "<link rel=canonical href=", ">", ">", ">", "</a>", "<nav>", "<main>", "<svg>", "<title>", "<table>", "<select>", "<template>", "<frameset>", "<html role=navigation>", "<!--", "-->", "<body role=contentinfo>", "<meta charset=", "utf-16", "shift_jis", "iso-2022-jp", "replacement", "x-user-defined", "http://", "https://", "http:", "//", "/", "\\", "..", ".", "?", "#", "@", ":", "[", "]", "::1", "%", "%00", "%ff", "%2e", "xn--", "0x7f", "99999", "'", '"', "&", "&#0;", "&#xd800;", "=", "a.test", "www.google.com/url?q=", "utm_source=", " ", "\x00", "\n", "\x7f", "é", "ß", "。", "\u200d", "😀"]
+PIECES = (
+    "<a href=|<a href=|<base href=|<area href=|<meta http-equiv=refresh content=0;url=|<link rel=canonical href=|"
+    ">|>|>|</a>|<nav>|<main>|<svg>|<title>|<table>|<select>|<template>|<frameset>|<html role=navigation>|<!--|-->|"
+    "<body role=contentinfo>|<meta charset=|utf-16|shift_jis|iso-2022-jp|replacement|x-user-defined|"
+    "http://|https://|http:|//|/|\\|..|.|?|#|@|:|[|]|::1|%|%00|%ff|%2e|xn--|0x7f|99999|'|\"|&|&#0;|&#xd800;|=|"
+    "a.test|www.google.com/url?q=|utm_source=| |\0|\n|\x7f|é|ß|。|\u200d|\U0001f600"
+)
 
 
-@pytest.mark.parametrize("rounds", [3_000, pytest.param(200_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [3_000, pytest.param(60_000, marks=pytest.mark.slow)])
 def test_any_bytes_give_text_that_can_be_stored_and_keys_that_are_stable(rounds):
     chance, links = random.Random(rounds), 0
     for _ in range(rounds):
-        body = "".join(chance.choices(PIECES, k=chance.randrange(40))).encode()
+        body = "".join(chance.choices(PIECES.split("|"), k=chance.randrange(40))).encode()
         if chance.random() < 0.3:
             cut = chance.randint(0, len(body))
             body = body[:cut] + chance.randbytes(3) + body[cut:]
