@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import subprocess
 import sys
+from itertools import tee
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
@@ -23,6 +24,8 @@ from .common import print_table, read_graph, timed
 
 GRAPHS = ("computational-complexity", "polblogs", "gun-control", "california", "movies", "wikispeedia")
 REPEATS = 5
+IGRAPH_PAGES = 3_000
+"""Above this many pages igraph takes minutes in all, so it runs only on request."""
 
 
 class Timing(NamedTuple):
@@ -86,7 +89,7 @@ def measure(name: str, driver: Path, with_igraph: bool) -> Timing:
     if sorted(found.weights.tolist()) != sorted(weights):
         sys.exit(f"The weights of our tree of {name} differ from LEMON's.")
     ikn = timed(lambda: detect(LinkGraph(graph.pages, graph.matrix), "ikn"), REPEATS)[0]
-    reference = igraph_seconds(size, edges) if with_igraph else None
+    reference = igraph_seconds(size, edges) if with_igraph or size <= IGRAPH_PAGES else None
     return Timing(name, size, len(edges), sum(weights), lemon, reference, tree, ikn)
 
 
@@ -94,13 +97,13 @@ def main() -> None:
     """Print the table and the mean speed-up."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graphs", nargs="*", default=GRAPHS, metavar="GRAPH")
-    parser.add_argument("--igraph", action="store_true", help="time igraph too, which takes minutes")
+    parser.add_argument("--igraph", action="store_true", help="time igraph on the large graphs too")
     arguments = parser.parse_args()
+    header = ["graph", "pages", "edges", "tree weight", "LEMON, ms", "igraph, ms", "`cut_tree`, ms", "all of `ikn`, ms"]
     with TemporaryDirectory() as folder:
         driver = build_driver(Path(folder))
-        timings = [measure(name, driver, arguments.igraph) for name in arguments.graphs]
-    header = ["graph", "pages", "edges", "tree weight", "LEMON, ms", "igraph, ms", "`cut_tree`, ms", "all of `ikn`, ms"]
-    print_table(header, map(Timing.row, timings))
+        rows, timings = tee(measure(name, driver, arguments.igraph) for name in arguments.graphs)
+        print_table(header, map(Timing.row, rows))
     ratios = [timing.lemon / timing.tree for timing in timings]
     print(f"cut_tree against LEMON: {geometric_mean(ratios):.0f}× by geometric mean, {min(ratios):.0f}× at the least")
 

@@ -19,7 +19,7 @@ from ..method import Parameter, Progress, no_progress
 from .network import Network, network_of
 
 MAX_EDGES = 200_000
-"""The most edges in the components of the seeds. Beyond, the solver overruns its time limit while it sets up."""
+"""The most edges in the components of the seeds: each gives the program two variables and two rows."""
 
 MAX_WEIGHT = 100_000
 """The most that an edge may weigh, in units of the weights' common divisor. The solver's tolerance is 1e-6."""
