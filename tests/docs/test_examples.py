@@ -1,0 +1,81 @@
+"""What the manual shows runs, and what it links to exists."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from webcomm.cli.demo.proxy import serving
+from webcomm.cli.demo.web import made_up_pages, made_up_sites
+from webcomm.cli.main import app
+from webcomm.crawler import crawl
+from webcomm.cypher import named_queries
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text_of(page):
+    return (ROOT / "docs" / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.fixture
+def tutorial_folder(store, cli, tmp_path, monkeypatch):
+    for name in ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD"):
+        monkeypatch.setenv(name, cli.env[name])
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text(blocks("tutorial.md", "csv")[0])
+    return tmp_path
+
+
+def test_every_cookbook_query_answers_on_the_demo(store):
+    sites = [site for group in made_up_sites().values() for site in group]
+    with serving(made_up_pages(sites)) as proxy:
+        crawl(store, [site.url for site in sites], depth=0, delay=0, proxy=proxy)
+    store.add_topic("jaguar", query="jaguar")
+    for method in ("hits", "auto"):
+        store.detect("jaguar", method)
+    for query in blocks("cookbook.md", "cypher") + blocks("recompute.md", "cypher"):
+        answer = store.query(query)
+        assert len(answer), query
+        assert answer.notna().any().all(), query
+
+
+def test_the_cookbook_lists_every_named_query():
+    for query in named_queries().values():
+        assert f"| `{query.name}` | {query.summary} |" in text_of("cookbook.md")
+
+
+def test_the_tutorial(tutorial_folder, store):
+    lines = [line for block in blocks("tutorial.md", "sh") for line in block.splitlines() if line.startswith("webcomm")]
+    printed = [CliRunner().invoke(app, shlex.split(line)[1:], catch_exceptions=False) for line in lines]
+    assert [done.exit_code for done in printed] == [0] * len(lines)
+    assert "2 communities" in printed[0].stdout
+    first = store.show("jaguar", "auto").communities[0]
+    assert (first.label, first.members[0].url) == ("Big cats", "https://big-cats.example/")
+    assert "Big cats" in (tutorial_folder / "jaguar.gexf").read_text()
+
+
+def test_the_library_page(tutorial_folder, capsys):
+    for code in blocks("library.md", "python"):
+        exec(code, {})
+    assert "cats:dbg:1" in capsys.readouterr().out
+    assert (tutorial_folder / "cats.parquet").exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, heading in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if heading:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (path, heading)
