@@ -1,7 +1,8 @@
 """Adjusted mutual information with known classes: ``python -m benchmarks.quality``.
 
 A page in no level-0 community counts as a group of its own, and one in several as a member of the
-best ranked. ``--speed`` times `auto` beside igraph's Leiden on cnr-2000 instead.
+best ranked. ``--speed`` times `auto` beside igraph's Leiden on cnr-2000 instead, and ``--growth`` on ever larger
+LFR graphs.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.metrics import normalized_mutual_info_score as nmi
 
 from webcomm.algorithms import LinkGraph, detect
 from webcomm.algorithms.graph import Indices
@@ -84,7 +86,7 @@ def agreement(classes: Indices, labels: Indices) -> float:
 
 def published(name: str) -> Labelled:
     """A public graph with its publishers' labels. Pages without a link are part of it."""
-    links, pages = read_table(name, "links"), read_table(name, "pages").set_index("url")
+    links, pages = read_table(name, "links"), read_table(name, "pages").drop_duplicates("url").set_index("url")
     graph = LinkGraph.from_edges(links["source"], links["target"], pages=pages.index)
     return Labelled(graph, pd.factorize(pages["label"].replace("", None).reindex(graph.pages))[0])
 
@@ -148,15 +150,28 @@ def print_speed() -> None:
     print_table(["graph", "auto (s)", "igraph's Leiden to convergence (s)", "ratio"], [row])
 
 
+def growth_rows() -> Iterator[tuple[str, ...]]:
+    """Time `auto` on LFR graphs of up to ten million links, which contract far less than a crawl does."""
+    first_use("auto")
+    for pages in (125_000, 1_250_000):
+        graph, classes = lfr(0, 0.3, pages)
+        seconds, labels = timed(partial(level_zero, graph, "auto"))
+        groups = f"{classes.max() + 1:,}", f"{labels.max():,}"
+        yield f"{pages:,}", f"{graph.link_count:,}", f"{seconds:.1f}", *groups, f"{nmi(classes, labels):.3f}"
+
+
 def main() -> None:
     """Print one table."""
     others = [column for column in (*PEERS, *OURS) if column not in ("auto", "Leiden")]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", nargs="*", choices=others, default=others, help="columns after auto and Leiden")
     parser.add_argument("--speed", action="store_true", help="time auto on cnr-2000 instead")
+    parser.add_argument("--growth", action="store_true", help="time auto on large LFR graphs instead")
     options = parser.parse_args()
     if options.speed:
         print_speed()
+    elif options.growth:
+        print_table(["pages", "links", "time (s)", "planted groups", "found", "NMI"], growth_rows())
     else:
         print_scores(["auto", "Leiden", *options.beside])
 

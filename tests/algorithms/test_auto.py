@@ -131,6 +131,16 @@ def test_weights_count_on_request_in_any_unit(unit):
     assert groups(run(graph)) == runs_of(12, 1)
 
 
+def test_weights_that_allow_no_exact_proof_give_communities_without_cores():
+    graph = nx.ring_of_cliques(3, 6)
+    nx.set_edge_attributes(graph, {(u, v): math.sqrt(2 + u + v) for u, v in graph.edges}, "weight")
+    graph.edges[2, 3]["weight"] = 1e-30
+    result = run(graph, weighted=True)
+    assert groups(result) == runs_of(6, 3)
+    assert not any(community.certificate for community in result.communities)
+    assert "No core is certified" in result.notes[0]
+
+
 def test_any_thread_count_gives_one_answer(blogs, monkeypatch):
     answers = []
     for threads in (1, 3):
@@ -155,6 +165,7 @@ def test_beats_leiden_on_the_labelled_graphs(data):
     assert min(gains) >= -0.02
 
 
+@pytest.mark.slow
 def test_ids_outlast_a_change_of_one_link_in_a_hundred(data):
     movies = read_graph("movies")
     assert stability.share_kept(detect(movies, levels=1), detect(stability.rewired(movies, 0.005, 0), levels=1)) >= 0.95
