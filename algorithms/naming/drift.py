@@ -44,7 +44,7 @@ def off_topic(graph: LinkGraph, groups: Sequence[Indices]) -> dict[int, str]:
     by_roots = ~judged & (roots == 0) & (matching == 0) & (root_rate * sizes >= 1)
     if graph.titles is not None and by_roots.any():
         words = _topic_words(graph.titles, np.flatnonzero(is_root))
-        for place in np.flatnonzero(by_roots):
+        for place in np.flatnonzero(by_roots).tolist():
             by_roots[place] = not _echoes(graph.titles, groups[place], words)
 
     def reason(place: int) -> str:
