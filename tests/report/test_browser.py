@@ -160,6 +160,7 @@ def test_a_result_without_communities(view):
     expect(page.locator("#panel")).to_contain_text("No communities were found.")
 
 
+@pytest.mark.slow
 def test_fifty_thousand_pages_are_aggregated_and_all_can_be_found(view):
     page = view(large_result(50_000, 250))
     expect(page.locator("#map-caption")).to_contain_text("of 200 communities. Aggregated")
