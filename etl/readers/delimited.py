@@ -31,6 +31,8 @@ _SPACE = " "
 _NONE = "\x1f"  # A separator that no text has, for a list with one value a line.
 _NAMES = {"\t": "TSV", ",": "CSV", ";": "CSV", "|": "CSV", _SPACE: "text", _NONE: "text"}
 _SAMPLE_BYTES = 2**18
+_NOT_PLAIN_WORDS = (b"\t", b"  ", b"\n ", b'"', b"{")
+_ATTRIBUTES = re.compile(r" \{[^{}]*\}$")
 _URL_INSIDE = re.compile(r"[\s,;|]https?://").search
 _ONE_URL = re.compile(r"(?!.*(?:[,;|]https?:|/[,;|]|[,;|]$))https?://[^/\s,;|]+/[^\s\"]*").fullmatch
 
@@ -91,7 +93,6 @@ def _guessed(samples: dict[str, list[Row]], request: Request) -> tuple[str, Layo
 def _tables(
     source: Source, report: FileReport, encoding: str | None, separator: str, layout: Layout
 ) -> Iterator[pa.Table]:
-    strict = bool(layout.header) and separator != _SPACE
     unfinished = Block(0, b"")
     for block in blocks(source, report, encoding):
         if unfinished.data:
@@ -104,9 +105,9 @@ def _tables(
             yield table
         else:
             left: list[Block] = []
-            yield from tables(_rows(block, separator, report, left), layout, report, strict)
+            yield from tables(_rows(block, separator, report, left), layout, report, separator)
             unfinished = left[0] if left else unfinished
-    yield from tables(_rows(unfinished, separator, report), layout, report, strict)
+    yield from tables(_rows(unfinished, separator, report), layout, report, separator)
 
 
 def _after_header(block: Block, layout: Layout) -> Block:
@@ -122,7 +123,7 @@ def _after_header(block: Block, layout: Layout) -> Block:
 def _plain_table(block: Block, separator: str, layout: Layout) -> pa.Table | None:
     """The rows of ``block``, if each line is one row of the layout's width and none needs a second look."""
     data = block.data
-    if separator == _NONE or (separator == _SPACE and any(gap in data for gap in (b"\t", b"  ", b"\n ", b'"'))):
+    if separator == _NONE or (separator == _SPACE and any(gap in data for gap in _NOT_PLAIN_WORDS)):
         return None
     if b'"' in data and (f'{separator} "'.encode() in data or data[data.rfind(b"\n", 0, -1) :].count(b'"') % 2):
         return None
@@ -158,7 +159,7 @@ def _rows(block: Block, separator: str, report: FileReport, left: list[Block] | 
     text = block.data.decode()
     lines = (text.replace("\t", " ") if separator == _SPACE else text).split("\n")[:-1]
     if separator == _SPACE:
-        lines = [line.strip(" ") for line in lines]
+        lines = [_ATTRIBUTES.sub(_weight, line.strip(" ")) for line in lines]
     done = 0
     while done < len(lines):
         done, reached = yield from _sound_rows(lines, done, block.line, separator)
@@ -175,6 +176,12 @@ def _rows(block: Block, separator: str, report: FileReport, left: list[Block] | 
             else:
                 reject(report, block.line + place, "has a quote that is never closed")
         done = place + 1
+
+
+def _weight(attributes: re.Match[str]) -> str:
+    """NetworkX ends each line of an edge list with a dict, of which the weight counts."""
+    found = re.search(r"'weight': ([^,}]+)", attributes[0])
+    return f" {found[1] if found else 1}"
 
 
 def _sound_rows(lines: list[str], start: int, first: int, separator: str) -> Generator[Row, None, tuple[int, int]]:

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 
 from ..errors import InputError
-from . import delimited, gml, json_files, limits, parquet, xml_graphs, zips
+from . import delimited, gml, json_files, limits, xml_graphs, zips
 from .inputs import Input, Request
 from .sources import Source
 from .text import marked_encoding
@@ -33,6 +33,8 @@ def recognise(source: Source, request: Request) -> list[Input]:
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _recognise_zip(source, request)
     if head.startswith(b"PAR1"):
+        from . import parquet
+
         return [parquet.recognise(source, request)]
     if _ARCHIVES(head):
         from . import archives

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -29,9 +30,14 @@ def read_graph(
     """The whole graph in a file, with the titles, anchors, sites and roots that it and ``pages`` give.
 
     An http(s) URL becomes its page key, and any other id stays as typed. A redirect counts as a link.
-    Bad rows are left out; `Reading` takes the same options and reports them.
+    Bad rows and a truncated end are left out, with a warning that names them.
     """
-    return graph_of(Reading(path, pages, columns=columns, base=base, encoding=encoding, as_typed=True))
+    reading = Reading(path, pages, columns=columns, base=base, encoding=encoding, as_typed=True)
+    graph = graph_of(reading)
+    for report in reading.reports:
+        if report.bad_rows or report.truncated:
+            warnings.warn("\n".join(report.describe()), stacklevel=2)
+    return graph
 
 
 def graph_of(batches: Iterable[Batch]) -> LinkGraph:

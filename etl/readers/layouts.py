@@ -60,7 +60,7 @@ def headed_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     """The layout under the row that has the most known column names."""
     found = []
     for place, (line, cells) in enumerate(rows[:_HEADER_ROWS]):
-        if not any("://" in cell for cell in cells):
+        if not any("://" in cell for cell in cells) and not _continues(rows[:place], cells):
             below = [row for _, row in rows[place + 1 :] if not is_comment(row)]
             found += [_link_header(line, cells, below, request), _page_header(line, cells, below, request)]
     best = max(filter(None, found), key=lambda layout: merit(layout, request), default=None)
@@ -86,16 +86,15 @@ def guessed_layout(rows: Sequence[Row], request: Request) -> Layout | None:
     if not numbered and _are_vertices(cells):
         return Layout({"id": 0, "reversed_host": 1}, max(map(len, cells)), producer="Common Crawl vertices")
     columns = _guessed_columns(body, numbered, request.wants_pages)
-    width = max(map(len, cells))
-    if columns is None or max(columns.values()) >= width:
+    if columns is None or max(columns.values()) >= max(map(len, cells)):
         return None
-    ends = [columns[field] for field in ("source", "target", "url") if field in columns]
-    headings = _count_headings(cells, ends)
+    width = max(_usual_width(body), max(columns.values()) + 1)
+    headings = _count_headings(cells, [columns[field] for field in ("source", "target", "url") if field in columns])
     if not headings:
         return Layout(columns, width)
     start, heading = rows[headings - 1]
     note = f"Line {start}, {quoted(' '.join(heading).strip())}, was taken for a header."
-    return Layout(columns, max(map(len, cells[headings - 1 :])), start, note=note)
+    return Layout(columns, width, start, note=note)
 
 
 def no_table(name: str, rows: Sequence[Row], request: Request) -> InputError:
@@ -115,6 +114,13 @@ def no_table(name: str, rows: Sequence[Row], request: Request) -> InputError:
 def is_comment(cells: Sequence[str]) -> bool:
     """Whether a row starts as a comment or a code fence does."""
     return _COMMENT(cells[0]) is not None
+
+
+def _continues(above: Sequence[Row], cells: list[str]) -> bool:
+    """Whether a row is one more edge between words, though they are ones such as "page" and "link"."""
+    earlier = [row for _, row in above if not is_comment(row)]
+    alike = len(earlier) > 1 and all(len(row) == len(cells) > 1 and all(map(str.isalnum, row)) for row in earlier)
+    return alike and not any(word in plain_name(cell) for cell in cells for word in ("source", "url"))
 
 
 def _may_be_data(cells: list[str]) -> bool:
@@ -183,7 +189,7 @@ def _url_column(columns: dict[str, int], below: list[list[str]], wants_pages: bo
 def _guessed_columns(body: list[list[str]], numbered: dict[str, int], wants_pages: bool) -> dict[str, int] | None:
     if numbered.keys() >= {"source", "target"} or "url" in numbered:
         return numbered
-    urls, width = _url_columns(body), Counter(map(len, body)).most_common(1)[0][0]
+    urls, width = _url_columns(body), _usual_width(body)
     counted = width == 3 and _share(_column(body, 2), is_number) > 0.5
     if wants_pages and width == 1:
         return {"url": 0} | numbered
@@ -192,8 +198,8 @@ def _guessed_columns(body: list[list[str]], numbered: dict[str, int], wants_page
         return {"url": urls[0]} | numbered if urls else None
     if len(urls) == 2 and urls != [0, 1]:
         return {"source": urls[0], "target": urls[1]} | numbered
-    attributes = width > 2 and _share(_column(body, 2), lambda cell: is_number(cell) or cell.startswith("{")) > 0.5
-    if urls == [0, 1] or (len(urls) < 2 and (width == 2 or attributes)):
+    weighted = width > 2 and _share(_column(body, 2), is_number) > 0.5
+    if urls == [0, 1] or (len(urls) < 2 and (width == 2 or weighted)):
         return {"source": 0, "target": 1} | ({"count": 2} if counted else {}) | numbered
     return None
 
@@ -227,6 +233,10 @@ def _are_vertices(rows: list[list[str]]) -> bool:
 def _url_columns(rows: list[list[str]]) -> list[int]:
     width = min(max(map(len, rows), default=0), _GUESSED_COLUMNS)
     return [place for place in range(width) if most_url_like({place: _column(rows[:30], place)}) is not None]
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0]
 
 
 def _column(rows: list[list[str]], place: int) -> list[str]:

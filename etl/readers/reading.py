@@ -113,7 +113,7 @@ def _joined(parts: Iterator[pa.Table | Batch]) -> Iterator[pa.Table | Batch]:
 
 
 def _require_a_good_row(report: FileReport) -> None:
-    if report.bad_rows and report.rows == report.bad_rows + sum(report.skipped.values()):
+    if report.bad_rows and report.rows == report.bad_rows:
         line, cause = report.examples[0]
         advice = " Ids that are no URLs need `webcomm analyze`, or --base URL to spell them as URLs."
         found = f"{report.name} has nothing that can be read: {report.unit} {line}: {cause}."

@@ -13,6 +13,7 @@ import pyarrow as pa
 from .inputs import Input, Parts, Request
 from .layouts import SAMPLE_ROWS, Layout, Row, guessed_layout, headed_layout, is_comment
 from .reports import FileReport, reject, remark
+from .values import is_number
 
 ROWS_A_TABLE = 20_000
 
@@ -53,9 +54,9 @@ def raw_table(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> pa.
     return pa.table({**texts, "line": pa.array(lines, pa.int64())})
 
 
-def tables(rows: Iterable[Row], layout: Layout, report: FileReport, strict: bool = False) -> Iterator[pa.Table]:
-    """The layout's fields in ``rows``. If ``strict``, a row with more cells than the header is bad."""
-    kept = _data_rows(rows, layout, report, strict)
+def tables(rows: Iterable[Row], layout: Layout, report: FileReport, separator: str = "") -> Iterator[pa.Table]:
+    """The layout's fields in ``rows``. ``separator`` is what they were cut at, if they were lines of text."""
+    kept = _data_rows(rows, layout, report, separator)
     for first in kept:
         part = list(chain([first], islice(kept, ROWS_A_TABLE)))
         columns = {
@@ -65,16 +66,25 @@ def tables(rows: Iterable[Row], layout: Layout, report: FileReport, strict: bool
         yield raw_table(columns, [line for line, _ in part])
 
 
-def _data_rows(rows: Iterable[Row], layout: Layout, report: FileReport, strict: bool) -> Iterator[Row]:
+def _data_rows(rows: Iterable[Row], layout: Layout, report: FileReport, separator: str) -> Iterator[Row]:
     header = list(layout.header)
     for row in rows:
         line, cells = row
         if line <= layout.start or not cells or cells == header or _is_remark(cells, layout):
             continue
-        if strict and len(cells) > layout.width and "".join(cells[layout.width :]).strip():
+        if separator and len(cells) > layout.width and _is_miscut(cells[layout.width :], layout, separator):
             reject(report, line, f"has {len(cells)} cells, but the table has {layout.width} columns")
         else:
             yield row
+
+
+def _is_miscut(extra: list[str], layout: Layout, separator: str) -> bool:
+    """Whether cells beyond the last column show a separator inside a value. Edge lists may add a weight or a note."""
+    if not "".join(extra).strip():
+        return False
+    if separator == " " or (separator == "\t" and not layout.header):
+        return layout.holds_links and not (is_number(extra[0]) or extra[0].startswith("#"))
+    return True
 
 
 def _is_remark(cells: list[str], layout: Layout) -> bool:

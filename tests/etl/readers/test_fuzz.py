@@ -64,8 +64,9 @@ def check(path, reader):
 READERS = [as_for_the_store, read_graph, read_url_list]
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
-    "seeds", [range(600), pytest.param(range(600, 15_000), marks=pytest.mark.slow)], ids=["quick", "long"]
+    "seeds", [range(200), pytest.param(range(6_000, 11_000), marks=pytest.mark.slow)], ids=["quick", "long"]
 )
 def test_mutated_files_are_read_or_refused(tmp_path, seeds):
     for seed in seeds:

@@ -101,6 +101,22 @@ def test_small_lists_of_names_lose_no_row(file, text):
     assert weights(read_graph(file(text))) == {("a", "b"): 1, ("b", "c"): 1}
 
 
+def test_a_sentence_in_an_edge_list_is_no_edge_and_gives_a_warning(file):
+    with pytest.warns(UserWarning, match="line 3: has 5 cells"):
+        graph = read_graph(file("1 2\n2 3\nthis is not an edge\n3 4 # a note\n4 5\n5 6\n6 7\n"))
+    assert list(graph.pages) == list("1234567")
+
+
+def test_words_that_could_head_a_table_are_ids_further_down(file):
+    assert read_graph(file("home about\nabout page\npage link\nlink home\n")).link_count == 4
+
+
+def test_a_networkx_edge_list_keeps_its_weights(file):
+    graph = nx.DiGraph([(0, 1, {"weight": 3}), (1, 2), (2, 3, {"kind": "x y", "weight": 0.5})])
+    found = read_graph(file("\n".join(nx.generate_edgelist(graph))))
+    assert weights(found) == {("0", "1"): 3, ("1", "2"): 1, ("2", "3"): 0.5}
+
+
 def test_titles_anchors_sites_and_roots_annotate_the_graph(file):
     links = file(f"source,target,anchor\n{A},{B},rare\n{C},{B},usual\n{A},{B},usual\n{B},{B},self\n")
     pages = file(f"url,title,rank,label\n{C},Sea,2,left\nwww.d.co.uk,,1,left\n{A},,,right\n")

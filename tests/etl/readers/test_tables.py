@@ -106,6 +106,15 @@ def test_bad_rows_are_counted_and_named_by_their_line(file):
     assert all(word in cause for word, cause in zip(words, causes.values(), strict=True))
 
 
+def test_a_separator_inside_a_value_is_bad_without_a_header_too(file):
+    found = read(file(BODY + f"{A},{C}1,2.html\n"))
+    assert (found.pairs, found.report.examples) == (PAIRS, [(4, "has 3 cells, but the table has 2 columns")])
+
+
+def test_data_above_a_header_is_not_dropped_in_silence(file):
+    assert "above the header on line 2" in read(file(f"{A},{C}\n{CSV}")).report.notes[0]
+
+
 def test_only_the_first_bad_rows_are_kept(file):
     report = read(file(CSV + f"{A},nothing\n" * 25)).report
     assert [row.line for row in report.examples] == list(range(5, 15))
