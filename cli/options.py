@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -47,7 +47,7 @@ def parse_pairs(pairs: list[str] | None) -> dict[str, str]:
     return parsed
 
 
-def method_parameters(method: str, settings: list[str] | None) -> dict[str, object]:
+def method_parameters(method: str, settings: list[str] | None) -> dict[str, Any]:
     """The checked parameters that ``--set`` gives, so that a wrong one fails before any work starts."""
     from ..algorithms.registry import method_named
 

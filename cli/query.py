@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .options import Format, OutputFormat, parse_pairs
-from .output import open_store, print_rows, progress_display
+from .output import print_rows, working_store
 
 
 def query(
@@ -32,8 +32,8 @@ def query(
     from ..etl.queries import is_name, run_query
 
     parameters = {key: value if is_name(text) else _typed(value) for key, value in parse_pairs(params).items()}
-    with open_store() as store, progress_display() as progress:
-        answer = run_query(store._database, text, parameters, progress)
+    with working_store() as store:
+        answer = run_query(store._database, text, parameters, store._progress)
     print_rows(answer.rows, format, answer.columns)
 
 

@@ -9,7 +9,7 @@ import typer
 
 from .crawl import Delay, Proxy
 from .options import Format, OutputFormat, Scheduler, TopicName
-from .output import note, open_store, print_rows, progress_display, working_store
+from .output import note, print_rows, working_store
 
 
 def recompute(
@@ -21,16 +21,14 @@ def recompute(
     format: Format = OutputFormat.table,
 ) -> None:
     """Refresh every saved analysis whose subgraph has changed. Exits with 1 if any failed."""
-    from ..etl import Outcome, Store
+    from ..etl import Outcome
 
-    with open_store() as opened, progress_display() as progress:
-        store = Store(opened._database, progress)
+    with working_store() as store:
 
         def fetch(urls: list[str]) -> None:
             from ..crawler import crawl
 
-            options = {"delay": delay, "proxy": proxy, "scheduler": scheduler, "progress": progress}
-            summary = crawl(store, urls, depth=0, trust_seeds=False, **options)
+            summary = crawl(store, urls, depth=0, trust_seeds=False, delay=delay, proxy=proxy, scheduler=scheduler)
             for line in str(summary).splitlines():
                 note(line)
 

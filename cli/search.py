@@ -11,7 +11,7 @@ import typer
 from .crawl import AllowPrivate, Delay, MaxPages, Proxy
 from .invocation import command_line
 from .options import Format, Limit, Method, OutputFormat, Settings, method_parameters
-from .output import COMMUNITIES_SHOWN, note, open_store, print_result, progress_display
+from .output import COMMUNITIES_SHOWN, note, print_result, working_store
 
 if TYPE_CHECKING:
     from ..etl import Store
@@ -44,20 +44,22 @@ def search(
     format: Format = OutputFormat.table,
 ) -> None:
     """Print a query's results, grouped by community."""
-    from ..etl import Store
-
     parameters = method_parameters(method, settings)
     name = topic or (" ".join(text.split())[:100] if engine else None)
-    with open_store() as opened, progress_display() as progress:
-        store = Store(opened._database, progress)
+    with working_store() as store:
         if name is None:
             result = store.search(text, method, max_roots=results, **parameters)
         else:
-            definition = _earlier_definition(store, name, text) | {"max_roots": results, "roots": ()}
+            definition: dict[str, Any] = _earlier_definition(store, name, text) | {"max_roots": results, "roots": ()}
             if engine:
                 from ..crawler import gather
 
-                limits = {"delay": delay, "proxy": proxy, "max_pages": max_pages, "allow_private": allow_private}
+                limits: dict[str, Any] = {
+                    "delay": delay,
+                    "proxy": proxy,
+                    "max_pages": max_pages,
+                    "allow_private": allow_private,
+                }
                 found = gather(store, text, engine, results=results, wikis=wiki or (), **limits)
                 for line in (*str(found.summary).splitlines(), *found.notes):
                     note(line)

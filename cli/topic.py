@@ -94,7 +94,7 @@ def list_topics(format: Format = OutputFormat.table) -> None:
     """List the topics, and the methods that have a result for each."""
     with working_store() as store:
         topics = [(topic, sorted(set(store.history(topic.name)["method"]))) for topic in store.topics()]
-    rows = []
+    rows: list[dict[str, object]] = []
     for topic, methods in topics:
         head = {"name": topic.name, "source": topic.source, "query": topic.query}
         if format == OutputFormat.table:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..invocation import command_line, use_demo_store
-from ..output import note, open_store, print_result, progress_display
+from ..output import note, print_result, working_store
 
 WORD = "jaguar"
 QUERY = (
@@ -27,17 +27,15 @@ def demo(
     The demo has a Neo4j of its own, so your data stay as they are.
     """
     from ...crawler import crawl
-    from ...etl import Store
     from ...report import write_report
     from .proxy import serving
     from .web import made_up_pages, made_up_sites
 
     use_demo_store()
     sites = [site for group in made_up_sites().values() for site in group]
-    with open_store() as opened, serving(made_up_pages(sites)) as proxy, progress_display() as progress:
-        store = Store(opened._database, progress)
+    with working_store() as store, serving(made_up_pages(sites)) as proxy:
         note("Crawling a made-up web, served on this machine only.")
-        summary = crawl(store, [site.url for site in sites], depth=1, delay=0, proxy=proxy, progress=progress)
+        summary = crawl(store, [site.url for site in sites], depth=1, delay=0, proxy=proxy)
         for line in str(summary).splitlines():
             note(line)
         store.add_topic(WORD, query=WORD, replace=True)

@@ -68,12 +68,12 @@ def publish(
 ) -> tuple[Run, Result]:
     """Store ``result`` as a hidden run that follows ``old``, and then apply it."""
     database, topic = writer.database, pulled.topic
-    prefix = _free_prefix(database, topic.name, result.method, prefix or (old and old.prefix))
-    before = old and read_result(database, old.id)
+    prefix = _free_prefix(database, topic.name, result.method, prefix or (old.prefix if old else None))
+    before = read_result(database, old.id) if old else None
     result, next_number = carry_ids(before, result, f"{topic.name}:{result.method}:", old.next_number if old else 1)
     labels = user_labels(database, topic.name, result.method)
     shown = relabelled(result, labels)
-    events = changes(before and relabelled(before, labels), shown)
+    events = changes(relabelled(before, labels) if before else None, shown)
     properties = {
         "method": result.method,
         "parameters": json.dumps(dict(result.parameters)),

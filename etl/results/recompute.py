@@ -92,7 +92,7 @@ def _refresh(database: Database, pulled: Pulled, method: str, progress: Progress
         # Meanwhile another command may have removed the analysis, changed it, or written as new a result.
         old = current_runs(database, name).get(method)
         if old is None or old.parameters != saved.parameters:
-            return "unchanged", old and old.id
+            return "unchanged", old.id if old else None
         if old.fingerprint == fingerprint or (old.id != saved.id and old.started_at > pulled.started_at):
             return "unchanged", old.id
         return "updated", publish(writer, pulled, result, old, None, scheduled=True)[0].id

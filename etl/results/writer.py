@@ -45,7 +45,7 @@ class Writer:
             if job == "apply":
                 run = Run.from_row(**self.database.read(statement("runs/one"), run=subject)[0])
                 old = current_runs(self.database, self.topic).get(run.method)
-                before = old and read_result(self.database, old.id)
+                before = read_result(self.database, old.id) if old else None
                 self.apply(run, read_result(self.database, run.id), old, before)
             elif state["version"] % 2:
                 self.write("end")
@@ -70,7 +70,7 @@ class Writer:
         """Make the hidden ``run`` the current one: in one transaction if it fits, and else in resumable batches."""
         self._progress("Comparing with the stored result", 0, None)
         details = {name for community in (before.communities if before else ()) for name in community.details}
-        analysis = Analysis(self.topic, run.method, run.prefix, old and old.prefix)
+        analysis = Analysis(self.topic, run.method, run.prefix, old.prefix if old else None)
         todo = plan(self.database, analysis, result, sorted(details))
         todo.steps.append(lambda tx: rows(tx, statement("runs/make-current"), topic=self.topic, run=run.id))
         self.write("begin")

@@ -30,6 +30,7 @@ def base_set(window: Window, topic: Topic) -> BaseSet:
     """The topic's pages, without boilerplate and exclusions, and their links."""
     filters, notes = Filters(topic), list[str]()
     hits = search(window, topic.query or "")
+    roots: Indices
     if topic.all:
         roots, members = np.empty(0, np.int64), pd.unique(window.final(window.all_pages()))
     else:
