@@ -23,7 +23,8 @@ def pieces(network: Network, progress: Progress) -> list[Indices]:
     Weights play no part. Single vertices are left out, and pieces of three or fewer stay whole.
     """
     whole = network.matrix()
-    waiting, found = split_by_label(network.components(), 4), []
+    waiting = split_by_label(network.components(), 4)
+    found: list[Indices] = []
     while waiting:
         vertices = waiting.pop()
         piece, count = whole[vertices][:, vertices], 1

@@ -106,7 +106,8 @@ def _take_turns(
     residual: Residual, tree: _Tree, schedule: _Schedule, finds: _Finds, turn: int, budget: int
 ) -> tuple[int, int]:
     """Work until the budget is spent or ``finds`` may overflow. Give the next turn and the number of finds."""
-    size, count = len(schedule.order), np.int64(0)
+    size = len(schedule.order)
+    count: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile `_choose_cut` twice.
     residual.tally[WORK] = 0
     while turn < size and residual.tally[WORK] < budget and finds.bounds[count] <= 2 * size:
         _merge_due_groups(schedule, residual.groups, turn)
@@ -123,7 +124,7 @@ def _take_turns(
         _split(tree, source, sink, value, residual.queues[side, :length])
         _book_merger(schedule, source, sink, value)
         clear_flow(residual)
-    return turn, int(count)
+    return turn, count
 
 
 @step

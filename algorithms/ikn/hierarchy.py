@@ -6,7 +6,7 @@ import numpy as np
 
 from ..graph import Indices, LinkGraph
 from ..method import WEIGHTED, Group, Grouping, Method, Progress, min_size, split_by_label
-from ..result import Table
+from ..result import Scalar, Table
 from .candidates import CANDIDATES
 from .network import Network, network_of
 from .partition import Counts, levels
@@ -17,7 +17,8 @@ def _find(graph: LinkGraph, progress: Progress, *, candidates: str, min_size: in
     network = network_of(graph.undirected(weighted))
     groups: list[Group] = []
     below: list[Group] = []
-    labels, rows = np.arange(graph.page_count), []
+    rows: list[Counts] = []
+    labels: Indices = np.arange(graph.page_count)
     for classes, counts in levels(network, candidates, progress):
         rows.append(counts)
         if counts.level and counts.classes + counts.isolated == counts.vertices:
@@ -29,7 +30,7 @@ def _find(graph: LinkGraph, progress: Progress, *, candidates: str, min_size: in
             group.parent = places[labels[group.members[0]]]
         groups += current
         below = current
-    columns = {name: [row[i] for row in rows] for i, name in enumerate(Counts._fields)}
+    columns: dict[str, list[Scalar]] = {name: [row[i] for row in rows] for i, name in enumerate(Counts._fields)}
     return Grouping(groups, tables={"levels": Table("The graph and its IKN-communities at each level", columns)})
 
 

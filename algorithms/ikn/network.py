@@ -84,7 +84,7 @@ def _whole_weights(weights: Floats | Indices) -> tuple[Indices, int]:
     for value in values.tolist():
         fractions.append(_fraction(value))
         scale = math.lcm(scale, fractions[-1].denominator)
-        if max(Fraction(total), 1) * scale >= MAX_TOTAL_WEIGHT:
+        if Fraction(max(total, 1)) * scale >= MAX_TOTAL_WEIGHT:
             raise GraphError(
                 f"Link counts such as {value!r} have too many digits for exact cuts. "
                 "Round them to a few decimals, or set weighted=false."

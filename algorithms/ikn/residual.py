@@ -137,7 +137,8 @@ def _block(residual: Residual, source: int, sink: int) -> int:
     for side in range(2):
         for i in range(residual.fronts[side, TAIL]):
             cursors[residual.queues[side, i]] = starts[residual.queues[side, i]]
-    total, depth, goal = 0, np.int64(0), groups[sink]
+    total, goal = 0, groups[sink]
+    depth: int = np.int64(0)  # type: ignore[assignment]  # A literal 0 would compile `_augment` twice.
     while depth >= 0:
         vertex = neighbours[path[depth - 1]] if depth else source
         if groups[vertex] == goal:
