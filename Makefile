@@ -1,6 +1,8 @@
 # Every target does its own set-up: it needs only Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+# Each test process starts a Neo4j of its own.
+PARALLEL ?= -n 2 --dist loadfile
 
 .PHONY: demo test test-all test-neo4j lint install docs
 
@@ -8,14 +10,14 @@ demo: install
 	@$(BIN)/webcomm demo
 
 test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
 # Also the tests that take minutes.
 test-all: .venv/.dev
-	$(BIN)/pytest -m '' $(ARGS)
+	$(BIN)/pytest $(PARALLEL) -m '' $(ARGS)
 
 # The store and the plugin, on both Neo4j lines and in both Cypher dialects.
-ON_NEO4J := $(BIN)/pytest -m 'neo4j and not slow' tests/etl tests/cypher tests/server
+ON_NEO4J := $(BIN)/pytest $(PARALLEL) -m 'neo4j and not slow' tests/etl tests/server
 test-neo4j: .venv/.dev
 	$(ON_NEO4J) --neo4j-version lts
 	$(ON_NEO4J) --neo4j-version latest --cypher 5

@@ -59,11 +59,7 @@ class Store:
         reading = Reading(
             [paths] if isinstance(paths, str | PathLike) else paths, pages=pages, progress=self._progress, **options
         )
-        return replace(self.load(reading), reports=tuple(reading.reports))
-
-    def load(self, batches: Iterable[Batch]) -> LoadSummary:
-        """Load tables whose URLs are page keys already."""
-        return load(self._database, batches, self._progress)
+        return replace(self._load(reading), reports=tuple(reading.reports))
 
     def add_topic(self, name: str, *, replace: bool = False, **definition: Any) -> TopicSummary:
         """Save a topic, and measure its subgraph as it is now. `Topic` lists what ``definition`` may hold."""
@@ -152,6 +148,9 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _load(self, batches: Iterable[Batch]) -> LoadSummary:
+        return load(self._database, batches, self._progress)
 
     def _whole(self, topic: str | None, read: Callable[[], Value]) -> Value:
         def checked() -> Value:

@@ -23,7 +23,7 @@ def load(store, links=(), pages=(), redirects=()):
         )
 
     described = pd.DataFrame([{**page, "url": url(page["url"])} for page in pages])
-    return store.load([Batch(table(links), described, table(redirects))])
+    return store._load([Batch(table(links), described, table(redirects))])
 
 
 def clique(letter, size, start=0):

@@ -36,10 +36,10 @@ def everything(store):
 def test_repeats_add_up_across_batches_and_a_second_load_changes_nothing(store, pairs):
     table = pd.DataFrame(pairs, columns=["source", "target"]).map(url)
     batches = [Batch(table[:150]), Batch(table[150:])]
-    first = store.load(batches)
+    first = store._load(batches)
     assert tuples(store, LINKS) == counted(pairs)
     assert (first.pages, first.new_pages, first.links, first.new_links) == (120, 120, *[len(counted(pairs))] * 2)
-    before, second = everything(store), store.load(batches)
+    before, second = everything(store), store._load(batches)
     assert (second.new_pages, second.new_links) == (0, 0)
     assert everything(store) == before
 
@@ -95,5 +95,5 @@ def test_an_input_that_fails_changes_nothing(store):
         raise OSError("the disk is gone")
 
     with pytest.raises(OSError, match="gone"):
-        store.load(batches())
+        store._load(batches())
     assert tuples(store, "MATCH (p:Page) RETURN p.url") == set()

@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from webcomm.cli.demo.proxy import serving
+
 from ..support import wait_for
 from .graphs import clique, expected_by_cypher, load, planted, seen_by_cypher, url
 
@@ -79,3 +81,15 @@ def test_workers_give_what_one_process_gives_also_when_one_is_killed(store, anal
         spread = store.show(topic, method)
         assert seen_by_cypher(store, topic, method) == expected_by_cypher(spread)
         assert store.detect(topic, method, **spread.parameters).to_dict() == spread.to_dict()
+
+
+def test_the_command_recrawls_first(store, cli):
+    load(store, clique("a", 3))
+    store.add_topic("t", all=True)
+    store.detect("t", "mcl")
+    with serving(
+        {url(f"a{n}"): f'<a href="{url("a0")}">A</a> <a href="{url("new")}">B</a>' for n in range(3)}
+    ) as proxy:
+        (outcome,) = cli.json("recompute", "--recrawl", "--proxy", proxy, "--delay", "0")
+    assert outcome["status"] == "updated"
+    assert (store.show("t").graph.page_count, store.show("t").graph.link_count) == (4, 5)

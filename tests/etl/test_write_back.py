@@ -152,3 +152,17 @@ def test_a_writer_that_lost_its_lock_is_shut_out(store, topic, in_batches):
     with pytest.raises(StoreError, match="took over"):
         stopping_at(store, "Writing back in batches", 2, lose_the_lock_to_a_reader).detect("t", "mcl")
     assert seen_by_cypher(store, "t", "mcl") == expected_by_cypher(shown[0])
+
+
+def test_pages_in_parameters_may_be_spelled_freely_and_the_analysis_is_saved(store, topic):
+    (found,) = store.detect("t", "flow", seeds=["b2.test", url("b3")]).communities
+    assert {url("b2"), url("b3")} <= {member.url for member in found.members}
+    assert [outcome.status for outcome in store.recompute()] == ["unchanged"]
+
+
+def test_a_topic_without_pages_or_links_has_an_empty_result(store):
+    store.add_topic("t", all=True)
+    for pages in ([], [{"url": "alone"}]):
+        load(store, pages=pages)
+        assert store.detect("t").communities == store.show("t").communities == ()
+        assert store.show("t").unassigned == len(pages)
