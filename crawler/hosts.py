@@ -64,7 +64,8 @@ class Hosts:
         self._hosts: OrderedDict[str, Host] = OrderedDict()
 
     def __getitem__(self, name: str) -> Host:
-        host = self._hosts[name] = self._hosts.pop(name, None) or Host(self._delay, not_before=self._not_before)
+        host = self._hosts.setdefault(name, Host(self._delay, not_before=self._not_before))
+        self._hosts.move_to_end(name)
         if len(self._hosts) > MAX_HOSTS_REMEMBERED:
             self._hosts.popitem(last=False)
         return host

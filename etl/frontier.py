@@ -88,7 +88,7 @@ class Frontier:
         """Make round ``number`` of the candidates that are new to this crawl. Return whether there was any."""
         serial = queued = 0
         for batch in batches:
-            entries = []
+            entries: list[list[Any]] = []
             for key, candidate in self._unseen(batch):
                 verdict = judge(candidate)
                 if isinstance(verdict, str):

@@ -2,7 +2,10 @@
 
 import gzip
 import itertools
+import json
 import socket
+import subprocess
+import sys
 import time
 from email.utils import formatdate
 
@@ -15,6 +18,7 @@ from webcomm.crawler.responses import retry_after
 from webcomm.etl import InputError
 from webcomm.etl import html as html_module
 
+from ..support import WEBCOMM
 from .web import Reply, html, in_turn, links, pages, redirect
 
 A, B = "http://a.test", "http://b.test"
@@ -110,6 +114,25 @@ def test_bodies_that_are_huge_endless_over_compressed_or_cut_off_cost_only_their
     }
     assert summary.fetched == {"HTML": 2, "HTML, in part": 1, "not HTML": 1}
     assert len(links(store)) == 3
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
+def test_the_limits_hold_under_a_cap_on_memory_and_time(store, web, cli):
+    packer = brotli.Compressor(quality=1)
+    two_gigabytes = b"".join(packer.process(bytes(2**24)) for _ in range(128)) + packer.finish()
+    web.pages = {
+        f"{A}/": html("/endless", "/bomb", "/nested", "/away", "/" + "x" * 2**20),
+        f"{A}/endless": Reply(endless(b"<p>more")),
+        f"{A}/bomb": Reply(two_gigabytes, headers={"Content-Encoding": "br"}),
+        f"{A}/nested": Reply("<div>" * (MAX_PAGE_BYTES // 5)),
+        f"{A}/away": redirect("/" + "x" * 5000),
+    }
+    capped = ["sh", "-c", 'ulimit -d 1500000 && ulimit -t 60 && exec "$@"', "sh", *WEBCOMM]
+    command = [*capped, "crawl", A, "--proxy", web.url, "--delay", "0", "--format", "json"]
+    summary = json.loads(subprocess.run(command, env=cli.env, stdout=subprocess.PIPE, check=True).stdout)
+    assert (summary["fetched"], summary["failed"]) == ({"HTML": 2}, {"too large": 2, "bad redirect": 1})
+    assert len(pages(store)) == 5
 
 
 def test_a_body_that_drips_for_ever_times_out(store, web):
