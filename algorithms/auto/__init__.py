@@ -12,7 +12,7 @@ from ..leiden import Network
 from ..method import WEIGHTED, Group, Grouping, Method, Parameter, Progress, min_size, split_by_label
 from ..result import Table
 from .ensemble import Ensemble, page_keys
-from .levels import finer_level, top_level
+from .levels import GROUPS, finer_level, top_level
 from .resolution import STANDARD, Rung, choose, descend
 
 RESOLUTION = Parameter(
@@ -40,15 +40,12 @@ def _find(
     def stage(name: str) -> Ensemble:
         return Ensemble(network, keys, np.arange(network.size), lambda: progress(name, 0, None))
 
-    pages, rungs, weak = stage("Finding communities"), [], False
+    pages = stage("Finding communities")
     if resolution is None:
-        rungs = descend(pages)
-        chosen = choose(rungs)
-        resolution, weak = chosen or STANDARD, chosen is None
-        found.tables["resolutions"] = _ladder(rungs, resolution)
-    parents = _add_level(found.groups, linked, top_level(pages, resolution, rungs), min_size, None)
-    if weak and len(found.groups) > 1:
-        found.notes.append(_WEAK)
+        resolution, labels = _untuned(pages, found)
+    else:
+        labels = pages.consensus(resolution, GROUPS)
+    parents = _add_level(found.groups, linked, labels, min_size, None)
     for group in found.groups:
         group.details["resolution"] = float(f"{resolution:.3g}")
     for _ in range(1, levels):
@@ -56,6 +53,18 @@ def _find(
         parents = _add_level(found.groups, linked, labels, min_size, parents)
     _certify(found, view, progress)
     return found
+
+
+def _untuned(pages: Ensemble, found: Grouping) -> tuple[float, Indices]:
+    """The chosen resolution and the labels of level 0. The evidence for the choice goes into ``found``."""
+    rungs = descend(pages)
+    chosen = choose(rungs)
+    resolution = chosen or STANDARD
+    labels = top_level(pages, resolution, rungs)
+    found.tables["resolutions"] = _ladder(rungs, resolution)
+    if chosen is None and labels.any():
+        found.notes.append(_WEAK)
+    return resolution, labels
 
 
 def _network(view: sparse.csr_array, linked: Indices) -> Network:

@@ -48,9 +48,8 @@ def test_finds_the_meanings_and_the_farm_of_the_demo():
     assert groups(run(nx.DiGraph(links))) == {frozenset(site.url for site in sites) for sites in planted_sites}
 
 
-@pytest.mark.parametrize("parameters", [{}, {"resolution": 1}])
-def test_has_no_resolution_limit(parameters):
-    assert groups(run(nx.ring_of_cliques(40, 5), **parameters)) == runs_of(5, 40)
+def test_has_no_resolution_limit():
+    assert groups(run(nx.ring_of_cliques(40, 5))) == runs_of(5, 40)
 
 
 def test_keeps_sparse_camps_whole_where_modularity_shatters_them():
@@ -81,6 +80,7 @@ def test_resolution_and_levels_can_be_set():
     result = run(nested(), resolution=10, levels=1)
     assert groups(result) == runs_of(15, 24)
     assert [community.details["resolution"] for community in result.communities] == [10] * 24
+    assert groups(run(nx.ring_of_cliques(4, 5), resolution=0)) == runs_of(20, 1)
 
 
 @pytest.mark.parametrize("parameters", [{"resolution": -1}, {"resolution": 1e7}, {"levels": 0}, {"levels": 11}])
