@@ -43,7 +43,8 @@ def _find(graph: LinkGraph, progress: Progress, *, p: int, q: int, sweep: bool, 
     levels: list[list[Group]] = []
     holders, count = None, 0
     for level, step in enumerate(steps):
-        groups, places = [], np.zeros(len(step.link_counts), np.int64)
+        groups: list[Group] = []
+        places = np.zeros(len(step.link_counts), np.int64)
         for piece, side, group in _groups(step, graph.page_count, p + level, q + level):
             if roots is None or roots[group.members].any():
                 group.level, group.parent = level, None if holders is None else int(holders[side])
@@ -99,7 +100,8 @@ def _steps(matrix: sparse.csr_array, depths: Indices, progress: Progress) -> Ite
     link_depths = np.minimum(depths[hubs], depths[authorities])
     by_depth, ends = np.argsort(link_depths, kind="stable"), np.cumsum(np.bincount(link_depths))
     side_counts = np.bincount(depths)
-    pieces, link_counts = np.empty(0, np.int64), np.empty(0)
+    pieces: Indices = np.empty(0, np.int64)
+    link_counts: np.ndarray = np.empty(0)
     for depth in range(deepest, 0, -1):
         progress("Finding dense pieces", deepest - depth, deepest)
         if not side_counts[depth]:

@@ -101,7 +101,8 @@ def _gather(matrix: Rows, batch: Indices, slots: Indices, factors: Lanes) -> int
 def _multiply(matrix: Rows, factors: Lanes, factor_count: int, slots: Indices, sums: Lanes) -> int:
     """Multiply the gathered rows by the matrix into ``sums``, and count its slots."""
     (starts, light_starts, columns, shares), weights = matrix, factors[1]
-    count = _spread((starts[:-1], light_starts, columns, shares), factors, factor_count, slots, sums, np.int64(0))
+    count: Any = np.int64(0)  # A literal would have `_spread` compiled twice.
+    count = _spread((starts[:-1], light_starts, columns, shares), factors, factor_count, slots, sums, count)
     for factor in range(1, factor_count + 1):
         for lane in range(LANES):
             weights[factor, lane] *= weights[factor, lane] > LIGHT
@@ -116,7 +117,8 @@ def _spread(part: Rows, factors: Lanes, factor_count: int, slots: Indices, sums:
     """Add the factors times a part of each row to the ``count`` slots of ``sums``, and return the new count."""
     (starts, ends, columns, shares), (middles, weights), (names, lanes) = part, factors, sums
     for factor in range(1, factor_count + 1):
-        entry, end, weight = starts[middles[factor]], ends[middles[factor]], to_fixed_tuple(weights[factor], LANES)
+        entry, end = starts[middles[factor]], ends[middles[factor]]
+        weight: Any = to_fixed_tuple(weights[factor], LANES)  # type: ignore[call-arg]
         if entry == end or not max(weight):
             continue
         while entry < end:
@@ -166,7 +168,7 @@ def _prune(sums: Lanes, count: int, lane: int, spare: Singles, columns: Indices,
     values = spare[:count]
     mass, large = 0.0, 0
     for slot in range(count):
-        value = np.float32(lanes[slot + 1, lane])
+        value: Any = np.float32(lanes[slot + 1, lane])
         values[slot] = value
         mass += value * (value > CUTOFF)
         large += value > CUTOFF
@@ -187,7 +189,8 @@ def _lowest_bar(values: Singles, room: int) -> float:
     """A bar that at most ``room`` values exceed, found by bisection. If the largest are tied, more may exceed it."""
     low, high, exceeding = 1e-12, 1.0, 0
     for _ in range(16):
-        middle, count = np.float32(np.sqrt(low * high)), 0
+        middle: Any = np.float32(np.sqrt(low * high))
+        count = 0
         for slot in range(len(values)):
             count += values[slot] > middle
         if count > room:
@@ -209,7 +212,7 @@ def _inflate(
         if share > peak:
             peak, favourite = share, column
     total = new_excess = 0.0
-    power = np.float32(inflation)
+    power: Any = np.float32(inflation)
     for entry, column in enumerate(columns):
         own = min(excess, shares[entry]) if column == row and sizes[row] > 1 else 0.0
         share = (shares[entry] - own) / sizes[column]
@@ -234,7 +237,8 @@ def _arrange(columns: Indices, shares: Singles, faint: float) -> tuple[int, int]
         kept += share > faint
         total += share * (share > faint)
     for entry in range(kept):
-        column, share = columns[entry], np.float32(shares[entry] / total)
+        shares[entry] /= total
+        column, share = columns[entry], shares[entry]
         columns[entry], shares[entry] = columns[heavy], shares[heavy]
         columns[heavy], shares[heavy] = column, share
         heavy += share > LIGHT

@@ -70,7 +70,7 @@ def find_cut(view: sparse.csr_array, bundles: Indices, rule: Rule, pulse: Pulse)
         folds += 1
         if folds > MAX_FOLDS or value > rule.ceiling(view) or not bundles.any():
             return None, bundles
-        value, values = fiedler(contract(view, bundles), np.bincount(bundles, masses), pulse)
+        value, values = fiedler(contract(view, bundles), np.bincount(bundles, masses).astype(float), pulse)
         vector = values[bundles]
         side = _side_of_jump(view, vector)
     return _measure(view, side, vector, lambda2), bundles
