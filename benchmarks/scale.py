@@ -1,14 +1,16 @@
 """Time and peak memory on cnr-2000 and on a tenth of it: ``python -m benchmarks.scale METHOD...``.
 
-Each run is all of `detect` with default parameters, in a fresh process whose kernels are already on disk. The tenth
-is the first pages in crawl order that hold a tenth of the links among them. ``--compile`` times the first use of each
-method with an empty kernel cache instead.
+Each run is all of `detect` with default parameters, in a fresh process whose kernels are already on disk, and which
+fails beyond 4 GB or 15 minutes. The tenth is the first pages in crawl order that hold a tenth of the links among them.
+``--compile`` times the first use of each method with an empty kernel cache instead.
 """
 
 from __future__ import annotations
 
 import argparse
 import os
+import resource
+import signal
 import tempfile
 import time
 from collections.abc import Iterator
@@ -21,6 +23,9 @@ import pandas as pd
 from webcomm.algorithms import LinkGraph, detect
 
 from .common import graph_folder, in_fresh_process, peak_megabytes, print_table, timed
+
+MAX_BYTES = 4_000_000_000
+MAX_SECONDS = 900
 
 
 class Run(NamedTuple):
@@ -56,6 +61,8 @@ def first_use(method: str) -> float:
 
 def measure(method: str, share: float) -> Run:
     """Measure one run. The peak memory is that of the whole process, with the reading of the graph."""
+    resource.setrlimit(resource.RLIMIT_DATA, (MAX_BYTES, MAX_BYTES))
+    signal.alarm(MAX_SECONDS)
     first_use(method)
     graph = crawl(share)
     moments = [time.perf_counter()]
