@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .graph import Floats, Indices, LinkGraph
+from .graph import Indices, LinkGraph
 from .kernels import kernel
 from .method import Group, Grouping, Method, Parameter, Progress
 from .result import Scalar, Table
@@ -32,7 +32,7 @@ class _Step(NamedTuple):
     sides: Indices
     pieces: Indices
     """The connected piece of each side."""
-    link_counts: Floats
+    link_counts: np.ndarray
     """The sum of the link counts inside each piece."""
 
 
