@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .graph import Floats, Indices, Mask
 from .kernels import kernel
+from .method import sums_by_label
 
 _EDGES_A_SLICE = 5_000_000
 _SLACK = 1e-10  # A move must gain this share of the vertex's volume, so that rounding cannot cause a cycle.
@@ -65,7 +66,7 @@ class Network(NamedTuple):
 
     def contract(self, labels: Indices) -> Network:
         """The network with one vertex for each label, from 0 to the highest. Edges inside a group vanish."""
-        volumes = np.bincount(labels, self.volumes)
+        volumes = sums_by_label(labels, self.volumes)
         starts = np.zeros(len(volumes) + 1, np.int64)
         neighbours, weights = np.empty_like(self.neighbours), np.empty_like(self.weights)
         first, following = np.full(len(volumes), -1, np.int32), np.empty(self.size, np.int32)
@@ -100,7 +101,7 @@ def leiden(
     if total == 0:
         return alone
     visits = alone if order is None else order.astype(np.int32, copy=False)
-    labels = alone
+    labels: Indices = alone
     for _ in range(passes):
         before, labels = labels, _one_pass(network, resolution / total, visits, labels.copy(), pulse)
         if np.array_equal(before, labels):
@@ -110,7 +111,7 @@ def leiden(
 
 def _one_pass(network: Network, price: float, order: Indices, labels: Indices, pulse: Callable[[], None]) -> Indices:
     """Move, refine and contract until each group is one vertex."""
-    vertex_of = np.arange(network.size, dtype=np.int32)
+    vertex_of: Indices = np.arange(network.size, dtype=np.int32)
     while True:
         _settle(network, price, order, labels, pulse)
         pieces = _pieces(network, price, order, labels, pulse)
@@ -127,7 +128,7 @@ def _one_pass(network: Network, price: float, order: Indices, labels: Indices, p
 def _settle(network: Network, price: float, order: Indices, labels: Indices, pulse: Callable[[], None]) -> None:
     """Move single vertices, in place, to the group where they gain most."""
     size = network.size
-    totals, counts = np.bincount(labels, network.volumes, size), np.bincount(labels, minlength=size)
+    totals, counts = sums_by_label(labels, network.volumes, size), np.bincount(labels, minlength=size)
     vacant = np.argsort(counts > 0, kind="stable")
     state = np.array([0, size, size - np.count_nonzero(counts)], np.int64)
     queue, queued, pull = order.copy(), np.ones(size, bool), np.zeros(size)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph import Indices
 from ..leiden import Network
+from ..method import sums_by_label
 from .ensemble import Ensemble, Poll, absorb_fragments
 from .evidence import of_groups, weigh
 from .resolution import STANDARD, Rung
@@ -50,7 +51,7 @@ def _inside(network: Network, labels: Indices) -> Network:
     """The network of the edges that stay inside a group, as if there were no others."""
     own = np.repeat(labels, np.diff(network.starts))
     inner = network.only((own == labels[network.neighbours]) & (own >= 0))
-    return inner._replace(volumes=np.bincount(inner.tails, inner.weights, inner.size))
+    return inner._replace(volumes=sums_by_label(inner.tails, inner.weights, inner.size))
 
 
 def _as_separate_graphs(network: Network, part: Indices) -> Network:

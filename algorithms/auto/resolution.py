@@ -8,6 +8,7 @@ import numpy as np
 
 from ..graph import Indices
 from ..leiden import leiden
+from ..method import sums_by_label
 from .ensemble import Ensemble
 from .evidence import CHARGE, weigh
 
@@ -74,7 +75,7 @@ def choose(rungs: list[Rung]) -> float | None:
 def _rung(ensemble: Ensemble, resolution: float, runs: list[Indices]) -> Rung:
     pages, figures = np.bincount(ensemble.vertex_of), []
     for labels in runs:
-        sizes = np.bincount(labels, pages)
+        sizes = sums_by_label(labels, pages)
         saving, cost = weigh(ensemble.network.contract(labels), sizes, np.zeros(len(sizes), np.int64))
         second, largest = np.sort(np.append(sizes, 1))[-2:]
         figures.append((saving[0] - CHARGE * cost[0], len(sizes), largest / second))

@@ -16,6 +16,7 @@ import numpy as np
 from ..graph import Floats, Indices, Mask
 from ..kernels import kernel
 from ..leiden import Network
+from ..method import sums_by_label
 from .evidence import CHARGE, of_groups
 
 SIGMAS = 3
@@ -32,11 +33,11 @@ def revise(network: Network, groups: Indices, blocks: Indices, resolution: float
     coarse, pages = network.contract(blocks), np.bincount(blocks).astype(np.float64)
     home = of_groups(groups, blocks)
     mover = _Mover(network.volumes.sum() / 2, _background(coarse.contract(home)), pulse)
-    pieces = np.arange(coarse.size)
+    pieces: Indices = np.arange(coarse.size)
     for _ in range(_ROUNDS):
         pieces = mover.improve(coarse, pages, pieces, home)
         whole = coarse.contract(pieces)
-        merged = mover.improve(whole, np.bincount(pieces, pages), np.arange(whole.size), of_groups(home, pieces))
+        merged = mover.improve(whole, sums_by_label(pieces, pages), np.arange(whole.size), of_groups(home, pieces))
         pieces = merged[pieces]
     pieces = _rejoin(coarse.contract(pieces), of_groups(home, pieces), resolution)[pieces]
     pieces = mover.improve(coarse, pages, pieces, np.zeros(coarse.size, np.int64))
