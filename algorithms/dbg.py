@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .graph import Indices, LinkGraph
 from .kernels import kernel
-from .method import Group, Grouping, Method, Parameter, Progress
+from .method import Group, Grouping, Method, Parameter, Progress, sums_by_label
 from .result import Scalar, Table
 
 PARAMETERS = (
@@ -113,8 +113,8 @@ def _steps(matrix: sparse.csr_array, depths: Indices, progress: Progress) -> Ite
         tails, heads = pieces[place[hubs[fresh]]], pieces[place[authorities[fresh]]]
         joins = sparse.coo_array((np.ones(len(fresh)), (tails, heads)), shape=(size, size))
         count, merged = connected_components(joins, directed=False)
-        inherited = np.bincount(merged[: len(link_counts)], link_counts, count)
-        pieces, link_counts = merged[pieces], inherited + np.bincount(merged[tails], links.data[fresh], count)
+        inherited = sums_by_label(merged[: len(link_counts)], link_counts, count)
+        pieces, link_counts = merged[pieces], inherited + sums_by_label(merged[tails], links.data[fresh], count)
         yield _Step(sides[: len(pieces)], pieces, link_counts)
 
 

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .errors import ParameterError
-from .graph import Indices, Mask
+from .graph import Floats, Indices, Mask
 from .result import Scalar, Table
 
 Progress = Callable[[str, int, int | None], None]
@@ -156,6 +156,11 @@ class Method:
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return all parameters, typed and with defaults filled in, or raise `ParameterError`."""
         return parse_parameters(self.name, self.parameters, given)
+
+
+def sums_by_label(labels: Indices, values: np.ndarray, count: int = 0) -> Floats:
+    """The sum of the ``values`` of each label, for at least ``count`` labels."""
+    return np.bincount(labels, values, count).astype(np.float64, copy=False)
 
 
 def split_by_label(labels: Indices, smallest: int = 1) -> list[Indices]:

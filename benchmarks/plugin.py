@@ -26,7 +26,7 @@ from .store import as_urls
 RELEASE = choose_release("lts")
 GDS_PARTS = ("proc", "opengds-extension", "open-model-catalog", "open-write-services")
 GDS = [f"org.neo4j.gds:{part}:2.13.9" for part in GDS_PARTS]
-WARM_CALLS = 5
+WARM_CALLS = 15
 
 STREAM = """MATCH (:Small)-[r:SMALL]->(:Small) WITH collect(r) AS links
     CALL webcomm.stream(links, {method: $method}) YIELD node, communityId, communityRank, authority, hub
