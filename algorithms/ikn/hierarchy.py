@@ -8,12 +8,14 @@ from ..graph import Indices, LinkGraph
 from ..method import WEIGHTED, Group, Grouping, Method, Progress, min_size, split_by_label
 from ..result import Scalar, Table
 from .candidates import CANDIDATES
+from .chains import refuse_long_chains
 from .network import Network, network_of
 from .partition import Counts, levels
 from .rules import IKN, ikn_classes
 
 
 def _find(graph: LinkGraph, progress: Progress, *, candidates: str, min_size: int, weighted: bool) -> Grouping:
+    refuse_long_chains(graph.undirected())
     network = network_of(graph.undirected(weighted))
     groups: list[Group] = []
     below: list[Group] = []

@@ -12,6 +12,7 @@ from ..errors import GraphError
 from ..graph import Floats, Indices, LinkGraph, Mask
 from ..kernels import announce_compiling, kernel
 from ..method import Progress, no_progress
+from .chains import refuse_long_chains
 from .family import Family
 from .gusfield import TreeBuilder
 from .network import Network, network_of
@@ -94,6 +95,7 @@ def cut_tree(graph: LinkGraph, *, weighted: bool = False, progress: Progress | N
     >>> sorted(map(sorted, tree.sides(tree.lightest_edge("a", "z"))))
     [['a', 'b', 'c'], ['x', 'y', 'z']]
     """
+    refuse_long_chains(graph.undirected())
     network, report = network_of(graph.undirected(weighted)), progress or no_progress
     builder = TreeBuilder(network, network.components())
     with announce_compiling(report):

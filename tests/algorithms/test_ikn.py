@@ -1,6 +1,7 @@
 from collections import defaultdict
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -110,3 +111,9 @@ def test_every_community_found_in_a_real_graph_passes_the_checker(data):
     found, counts = list(ikn_communities(graph)), detect(graph, "ikn").tables["levels"].columns
     assert {check_community(graph, pages).kind for pages in found} == {"IKN"}
     assert len(found) == counts["communities"][0] > counts["repaired"][0] > 0
+
+
+def test_a_very_long_chain_is_refused_before_any_work():
+    pages = np.arange(200_000)
+    with pytest.raises(GraphError, match=r"chains of up to 199,998 pages.*auto"):
+        detect(LinkGraph.from_edges(pages[:-1], pages[1:]), "ikn")
