@@ -1,8 +1,10 @@
 """Fixtures for all tests: the public data, a real Neo4j of our own, the command line and a Dask cluster."""
 
 import os
+import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -19,6 +21,12 @@ def pytest_addoption(parser):
     parser.addoption("--keep-server", metavar="DIR", help="leave the tests' Neo4j running in DIR, for the next run")
     parser.addoption("--neo4j-version", default="lts", help="lts or latest")
     parser.addoption("--cypher", choices=["5", "25"], help="the server's default language (25 needs latest)")
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,12 +1,15 @@
 import re
 import shlex
 
+import pytest
+
 from webcomm.cli.demo.web import made_up_sites
 from webcomm.server import LocalServer
 
 from ..etl.graphs import load, tuples
 
 
+@pytest.mark.slow
 def test_the_demo_parts_the_meanings_and_leaves_the_users_store_alone(store, cli, tmp_path):
     load(store, [("mine", "also-mine")])
     cli.env |= {"WEBCOMM_HOME": str(tmp_path / "home"), "WEBCOMM_JVM_OPTIONS": "-XX:TieredStopAtLevel=1"}

@@ -36,13 +36,15 @@ def tutorial_folder(store, cli, tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_every_cookbook_query_answers_on_the_demo(store):
+def test_the_demos_meanings_come_apart_and_every_cookbook_query_answers(store):
     sites = [site for group in made_up_sites().values() for site in group]
     with serving(made_up_pages(sites)) as proxy:
         crawl(store, [site.url for site in sites], depth=0, delay=0, proxy=proxy)
     store.add_topic("jaguar", query="jaguar")
     for method in ("hits", "auto"):
         store.detect("jaguar", method)
+    found = [{member.url for member in community.members} for community in store.show("jaguar").level(0)]
+    assert found == [{site.url for site in group} for group in made_up_sites().values()]
     for query in blocks("cookbook.md", "cypher") + blocks("recompute.md", "cypher"):
         answer = store.query(query)
         assert len(answer), query

@@ -110,9 +110,10 @@ def kill_during_write_backs(store, moments, kill):
     return survived
 
 
-def test_the_client_is_killed(store):
-    survived = kill_during_write_backs(store, 20, lambda process: process.kill())
-    assert set(survived) == {False, True}
+@pytest.mark.parametrize("moments", [4, pytest.param(20, marks=pytest.mark.slow)])
+def test_the_client_is_killed(store, moments):
+    survived = kill_during_write_backs(store, moments, lambda process: process.kill())
+    assert moments < 20 or set(survived) == {False, True}
 
 
 @pytest.fixture(scope="module")
@@ -130,14 +131,15 @@ def small_store(small_server):
         yield opened
 
 
-@pytest.mark.parametrize("moments", [2, pytest.param(20, marks=[pytest.mark.slow, pytest.mark.timeout(1800)])])
-def test_neo4j_is_killed(small_server, small_store, moments):
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+def test_neo4j_is_killed(small_server, small_store):
     def kill(_):
         os.kill(small_server.status().pid, signal.SIGKILL)
         wait_for(lambda: small_server.status() is None)
         assert small_server.start().uri == small_store._database.connection.uri
 
-    kill_during_write_backs(small_store, moments, kill)
+    assert set(kill_during_write_backs(small_store, 20, kill)) == {False, True}
 
 
 @pytest.mark.slow
