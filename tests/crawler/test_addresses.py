@@ -95,7 +95,7 @@ def test_unknown_hosts_and_closed_ports_are_counted(store):
     assert summary.failed == {"no connection": 1, "unknown host": 1}
 
 
-def test_a_self_signed_certificate_is_refused(store, tmp_path):
+def test_a_self_signed_certificate_is_refused_until_it_is_trusted(store, cli, tmp_path):
     key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=localhost")
     now, day, pem = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1), serialization.Encoding.PEM
     certificate = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day).sign(
@@ -108,3 +108,6 @@ def test_a_self_signed_certificate_is_refused(store, tmp_path):
     with Web(tls=tls) as server:
         assert crawl(store, f"https://localhost:{server.port}/", delay=0).failed == {"bad certificate": 1}
         assert server.seen == []
+        server.pages["/"] = html()
+        cli.env["SSL_CERT_FILE"] = str(tmp_path / "server.pem")
+        assert cli.json("crawl", f"https://localhost:{server.port}/", "--depth", 0)["fetched"] == {"HTML": 1}
