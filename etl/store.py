@@ -19,7 +19,7 @@ from .load import LoadSummary, load
 from .queries import run_query
 from .results.publish import Pulled, write_back
 from .results.recompute import Outcome, Recrawl, recompute
-from .results.runs import COUNTS, find_run, list_runs, shown_result
+from .results.runs import HISTORY_COLUMNS, find_run, list_runs, shown_result
 from .results.writer import consistently, writing
 from .topics.catalog import find_topic, list_topics, save_topic
 from .topics.subgraph import pull
@@ -128,8 +128,7 @@ class Store:
         """The topic's runs, oldest first, with what changed in each."""
         wanted = method and method_named(method).name
         runs = self._whole(topic, lambda: list_runs(self._database, topic))
-        columns = ["run", "method", "started_at", "current", *COUNTS, "parameters"]
-        return pd.DataFrame([run.as_row() for run in runs if wanted in (None, run.method)], columns=columns)
+        return pd.DataFrame([run.as_row() for run in runs if wanted in (None, run.method)], columns=HISTORY_COLUMNS)
 
     def recompute(self, *topics: str, recrawl: Recrawl | None = None, scheduler: str | None = None) -> list[Outcome]:
         """Refresh the saved analyses of ``topics``, or of all, whose subgraph has changed.

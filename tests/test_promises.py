@@ -7,7 +7,9 @@ from importlib import import_module
 from pathlib import Path
 
 from webcomm.algorithms import LinkGraph, detect, methods
+from webcomm.algorithms.result import Bridge
 from webcomm.cypher import named_queries
+from webcomm.etl.results.runs import HISTORY_COLUMNS
 
 from .cli.reference import commands
 
@@ -47,7 +49,8 @@ def library():
 def json_fields():
     data = detect(LinkGraph.from_edges("abc", "bca"), "hits").to_dict()
     community = data["communities"][0]
-    for name, fields in {"result": data, "community": community, "member": community["members"][0]}.items():
+    objects = {"result": data, "community": community, "member": community["members"][0]}
+    for name, fields in (objects | {"bridge": Bridge._fields, "history": HISTORY_COLUMNS}).items():
         yield from (f"json {name}.{field}" for field in fields)
 
 
@@ -61,8 +64,14 @@ def surface():
         yield from (f"method {method.name} {parameter.name}" for parameter in method.parameters)
     for query in named_queries().values():
         yield from (f"query {query.name} ${name}" for name in (*query.required, *query.defaults))
+        yield from (
+            f"query {query.name}.{name}" for name in re.findall(r" AS (\w+)", query.cypher.split("\nRETURN ")[-1])
+        )
     for java in sorted((Path(__file__).parents[1] / "server" / "java").rglob("*.java")):
-        yield from (f"procedure {name}" for name in re.findall(r'name = "(webcomm\.\w+)"', java.read_text("utf-8")))
+        source = java.read_text("utf-8")
+        yield from (f"procedure {name}" for name in re.findall(r'name = "(webcomm\.\w+)"', source))
+        if java.name == "Rows.java":
+            yield from (f"procedure column {name}" for name in re.findall(r"public [^(){};]* (\w+);", source))
 
 
 def test_the_public_surface_is_what_was_promised():

@@ -16,6 +16,7 @@ from ..errors import InputError, StoreError
 from .snapshot import unpack
 
 COUNTS = ("pages", "links", "communities", "births", "deaths", "merges", "splits", "moved")
+HISTORY_COLUMNS = ("run", "method", "started_at", "current", *COUNTS, "parameters")
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ class Run:
     def as_row(self) -> dict[str, Any]:
         """What `history` tells of it."""
         started = datetime.fromtimestamp(self.started_at / 1000, UTC).isoformat(timespec="seconds")
-        head = {"run": self.id, "method": self.method, "started_at": started, "current": self.current}
-        return {**head, **self.counts, "parameters": self.parameters}
+        values = self.id, self.method, started, self.current, *self.counts.values(), self.parameters
+        return dict(zip(HISTORY_COLUMNS, values, strict=True))
 
 
 def list_runs(database: Database, topic: str) -> list[Run]:
