@@ -6,17 +6,15 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ..algorithms.method import Progress
 from ..cypher.loader import statement
 from .batch import Batch
-from .database import Database, Transaction, rows
-from .errors import StoreError
+from .database import Database, Transaction
+from .load_links import write_links
 from .staging import Stage, staged
 from .threads import side_by_side
 from .urls import host_of, site_of
@@ -50,9 +48,9 @@ def load(database: Database, batches: Iterable[Batch], progress: Progress) -> Lo
         for _ in side_by_side(partial(_describe_pages, database), stage.descriptions(TEXTS_A_BATCH)):
             progress("Storing titles and text", 0, None)
         new_links = done = 0
-        for part in stage.links(stale, LINKS_A_BATCH):  # One at a time: they share pages, and would deadlock.
-            new_links += database.transaction(partial(_write_links, part))
-            done += len(part)
+        for size, new in write_links(database, stage.links(stale, LINKS_A_BATCH)):
+            new_links += new
+            done += size
             progress("Storing links", done, stage.link_count)
         for part in stage.redirects(PAGES_A_BATCH):
             database.write(statement("load/redirects"), redirects=part.to_pylist())
@@ -93,45 +91,3 @@ def _write_pages(part: pa.RecordBatch, tx: Transaction) -> tuple[int, list[int]]
 
 def _describe_pages(database: Database, part: pa.RecordBatch) -> None:
     database.write(statement("load/describe-pages"), pages=part.to_pylist())
-
-
-def _write_links(part: pa.RecordBatch, tx: Transaction) -> int:
-    """Create the links that the sources lack and update the others. Each URL is sent once."""
-    ends = pa.concat_arrays([part["source"], part["target"]]).dictionary_encode()
-    ids = np.array(rows(tx, statement("load/page-ids"), urls=ends.dictionary.to_pylist())[0]["ids"], np.int64)
-    if len(ids) != len(ends.dictionary):
-        raise StoreError("Pages were deleted while they were being loaded. Run the import again.")
-    sources, targets = np.split(ids[ends.indices.to_numpy()], 2)
-    last = np.flatnonzero(np.append(sources[1:] != sources[:-1], True))
-    own = sources[last].tolist()
-    rows(tx, statement("load/lock-sources"), sources=own, digests=part["digest"].take(last).to_pylist())
-
-    links = _known_links(tx, own, sources, targets)
-    new, old = np.flatnonzero(links < 0), np.flatnonzero(links >= 0)
-    if len(new):
-        pairs = {"sources": sources[new].tolist(), "targets": targets[new].tolist()}
-        rows(tx, statement("load/create-links"), **pairs, **_properties(part.take(new)))
-    if len(old):
-        rows(tx, statement("load/update-links"), links=links[old].tolist(), **_properties(part.take(old)))
-    return len(new)
-
-
-def _known_links(tx: Transaction, own: list[int], sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """For each pair, the id of its link in the store, or -1."""
-    known = pd.DataFrame(rows(tx, statement("load/known-links"), sources=own)[0], dtype=np.int64)
-    if known.empty:
-        return np.full(len(sources), -1)
-    wanted = pd.DataFrame({"sources": sources, "targets": targets})
-    found = wanted.merge(known.drop_duplicates(["sources", "targets"]), how="left")
-    return found["links"].fillna(-1).to_numpy(np.int64)
-
-
-def _properties(part: pa.RecordBatch) -> dict[str, list[Any]]:
-    """The links' properties as lists. Cypher reads null past a list's end, so an all-null one is sent empty."""
-    columns = {f"{name}s": part[name] for name in ("anchor", "nofollow", "position")}
-    return {
-        "counts": [
-            int(count) if count.is_integer() and count < 2**63 else count for count in part["count"].to_pylist()
-        ],
-        **{name: [] if column.null_count == len(column) else column.to_pylist() for name, column in columns.items()},
-    }

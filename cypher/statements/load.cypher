@@ -25,6 +25,16 @@ UNWIND $urls AS url
 MATCH (p:Page {url: url})
 RETURN collect(id(p)) AS ids
 
+// name: count-links
+UNWIND $sources AS source
+MATCH (p) WHERE id(p) = source
+RETURN sum(COUNT { (p)-[:LINKS_TO]->() }) AS links
+
+// name: take-turn
+// The uniqueness constraint holds the key until the transaction ends.
+CREATE (turn:Webcomm {key: 'lock:links'})
+DELETE turn
+
 // name: lock-sources
 // The write locks each source, so that two loads cannot both create a link.
 UNWIND range(0, size($sources) - 1) AS i

@@ -8,6 +8,7 @@ import pytest
 
 from webcomm.etl.batch import Batch
 
+from ..support import wait_for
 from .graphs import load, tuples, url
 
 LINKS = "MATCH (a)-[l:LINKS_TO]->(b) RETURN a.url, b.url, l.count"
@@ -62,6 +63,18 @@ def test_loads_at_once_make_each_link_once(store, pairs):
     with ThreadPoolExecutor(3) as pool:
         made = sum(pool.map(lambda _: load(store, pairs).new_links, range(3)))
     assert made == len(store.query(LINKS)) == len(counted(pairs))
+
+
+def test_a_link_that_another_writer_makes_meanwhile_is_not_doubled(store):
+    load(store, pages=[{"url": name} for name in "abc"])
+    waiting = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
+    with ThreadPoolExecutor(1) as pool:
+        with store._database.holding("links"):
+            loading = pool.submit(load, store, [("a", "b", {"count": 5}), ("a", "c")])
+            wait_for(lambda: len(store.query(waiting)))
+            store.query("MATCH (a {host: 'a.test'}), (b {host: 'b.test'}) CREATE (a)-[:LINKS_TO {count: 1}]->(b)")
+        assert loading.result().new_links == 1
+    assert sorted(map(tuple, store.query(LINKS).to_numpy())) == [(url("a"), url("b"), 5), (url("a"), url("c"), 1)]
 
 
 def test_a_later_file_updates_links_and_deletes_none(store):
