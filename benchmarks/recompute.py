@@ -10,10 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.support import dask_processes
-from webcomm.etl import Store, connect
+from webcomm.etl import Store
 
 from .common import graph_folder, print_table, timed
-from .servers import fresh_server
+from .servers import fresh_store
 
 TOPICS = 4
 METHODS = ("auto", "mcl")
@@ -31,7 +31,7 @@ def refresh(store: Store, scheduler: str | None) -> float:
 def main() -> None:
     """Print the table. Each figure is the quicker of two runs, so that the workers are warm."""
     folder = graph_folder("movies")
-    with fresh_server() as server, connect(server.uri, server.username, server.password) as store:
+    with fresh_store() as store:
         store.import_files(folder / "links.csv.gz", folder / "pages.csv.gz")
         for number in range(TOPICS):
             store.add_topic(f"movies{number}", cypher="MATCH (p:Page) WHERE p.rank > 0 RETURN p ORDER BY p.rank")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
+from webcomm.etl import Store, connect
 from webcomm.server import LocalServer, Running
 
 
@@ -18,3 +19,10 @@ def fresh_server(heap: str = "6g", page_cache: str = "1g") -> Iterator[Running]:
             yield server.start()
         finally:
             server.stop()
+
+
+@contextmanager
+def fresh_store() -> Iterator[Store]:
+    """An empty store on such a server."""
+    with fresh_server() as server, connect(server.uri, server.username, server.password) as store:
+        yield store

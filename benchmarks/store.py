@@ -1,4 +1,4 @@
-"""Times the store beside plain Cypher, each on a fresh server with our schema.
+"""Times the store beside plain Cypher, each on a fresh server with our schema, one job after the other.
 
 python -m benchmarks.store [GRAPH]      default: cnr-2000
 """
@@ -16,12 +16,12 @@ import pandas as pd
 from webcomm.algorithms import Result
 from webcomm.algorithms.method import no_progress
 from webcomm.algorithms.views import best_memberships
-from webcomm.etl import Store, connect
+from webcomm.etl import Store
 from webcomm.etl.results.publish import Pulled, write_back
 from webcomm.etl.topics.catalog import find_topic
 
 from .common import print_table, read_table, timed
-from .servers import fresh_server
+from .servers import fresh_store
 
 ROWS = 10_000
 TARGETS = {"load": 2, "the same load again": 8, "pull": 25, "write back": 1}
@@ -49,38 +49,32 @@ def as_urls(name: str) -> pd.DataFrame:
     return links.apply(lambda ids: "http://cnr.test/page/" + ids) if links["source"].str.isdigit().all() else links
 
 
-def ours(store: Store, file: Path) -> tuple[dict[str, float], Result]:
-    """The seconds for each job, and the result that was written back: level 0 of `auto`."""
-    database = store._database
-    seconds = {"load": timed(lambda: store.import_files(file))[0]}
-    seconds["the same load again"] = timed(lambda: store.import_files(file))[0]
-    store.add_topic("all", all=True, keep_site_links=True)
-    seconds["pull"], pulled = timed(lambda: Pulled.now(database, find_topic(database, "all"), no_progress))
-    found = pulled.compute("auto", {}, no_progress)
-    result = Result(found.method, found.parameters, found.graph, found.level(0))
-    seconds["write back"] = timed(lambda: write_back(database, pulled, result, None, no_progress))[0]
-    return seconds, result
-
-
-def plain(store: Store, links: pd.DataFrame, result: Result) -> dict[str, float]:
-    """The seconds for the same jobs, done in the obvious way."""
+def jobs(ours: Store, plain: Store, links: pd.DataFrame, file: Path) -> Iterator[tuple[str, float, float]]:
+    """Each job, with the seconds of plain Cypher and ours. What is written back is level 0 of `auto`."""
 
     def write(query: str, table: pd.DataFrame) -> None:
         for rows in slices(table):
-            store._database.write(query, rows=rows)
+            plain._database.write(query, rows=rows)
 
     def pull() -> pd.DataFrame:
-        with store._database.session() as session:
+        with plain._database.session() as session:
             return session.run(PLAIN_PULL).to_df()
 
-    members = best_memberships(result)[["url", "community", "community_rank", "role", "authority", "hub", "rank"]]
     load = timed(lambda: write(PLAIN_LOAD, links))[0]
-    return {
-        "load": load,
-        "the same load again": load,
-        "pull": timed(pull)[0],
-        "write back": timed(lambda: write(PLAIN_WRITE, members))[0],
-    }
+    for job in ("load", "the same load again"):
+        yield job, load, timed(lambda: ours.import_files(file))[0]
+
+    database = ours._database
+    ours.add_topic("all", all=True, keep_site_links=True)
+    peer = timed(pull)[0]
+    seconds, pulled = timed(lambda: Pulled.now(database, find_topic(database, "all"), no_progress))
+    yield "pull", peer, seconds
+
+    found = pulled.compute("auto", {}, no_progress)
+    result = Result(found.method, found.parameters, found.graph, found.level(0))
+    members = best_memberships(result)[["url", "community", "community_rank", "role", "authority", "hub", "rank"]]
+    peer = timed(lambda: write(PLAIN_WRITE, members))[0]
+    yield "write back", peer, timed(lambda: write_back(database, pulled, result, None, no_progress))[0]
 
 
 def slices(table: pd.DataFrame) -> Iterator[list[dict[str, Any]]]:
@@ -92,20 +86,15 @@ def slices(table: pd.DataFrame) -> Iterator[list[dict[str, Any]]]:
 def main(name: str = "cnr-2000") -> None:
     """Print the table."""
     links = as_urls(name)
-    with TemporaryDirectory() as folder, fresh_server() as server:
+    with TemporaryDirectory() as folder, fresh_store() as ours, fresh_store() as plain:
         links.to_csv(file := Path(folder) / "links.csv", index=False)
-        with connect(server.uri, server.username, server.password) as store:
-            own, result = ours(store, file)
-    print(f"{result!r}; ours: {own}", file=sys.stderr)
-    with fresh_server() as server, connect(server.uri, server.username, server.password) as store:
-        peer = plain(store, links, result)
-    print_table(
-        ["job", "plain", "webcomm", "ratio", "target"],
-        (
-            [job, f"{peer[job]:.1f} s", f"{own[job]:.1f} s", f"{peer[job] / own[job]:.1f}×", f"{target}×"]
-            for job, target in TARGETS.items()
-        ),
-    )
+        print_table(
+            ["job", "plain", "webcomm", "ratio", "target"],
+            (
+                [job, f"{peer:.1f} s", f"{own:.1f} s", f"{peer / own:.2f}×", f"{TARGETS[job]}×"]
+                for job, peer, own in jobs(ours, plain, links, file)
+            ),
+        )
 
 
 if __name__ == "__main__":

@@ -70,6 +70,9 @@ class Options:
             *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in _OPENED_PACKAGES),
             f"-Xmx{self.heap_mb}m",
             *([] if chose_collector else ["-XX:+UseParallelGC"]),
+            # Or growing code sets off full collections, which take seconds during a large transaction.
+            "-XX:SweeperThreshold=90",
+            "-XX:MetaspaceSize=256m",
             "-Djava.awt.headless=true",
             *self.jvm_options,
         ]
