@@ -17,7 +17,7 @@ _TAG_COST, _OPEN_COST, _FORMATTING_COST = 100, 3, 200
 _LONG_TAG = 1_000
 _MAX_FLAT_ATTRIBUTES = 50
 _TOKEN = re.compile(
-    r"""<(?:!--(?:-?>|.*?(?:--!?>|\Z))|script\b.*?(?:</script|\Z)|style\b.*?(?:</style|\Z)"""
+    r"""<(?:!--(?:-?(?=>)|.*?(?:--!?(?=>)|\Z))|script\b.*?(?:</script|\Z)|style\b.*?(?:</style|\Z)"""
     r"""|(/?[a-z][^\s/>]*+)((?:[^>=]++|=\s*+"[^"]*+"|=\s*+'[^']*+'|=)*+))[^>]*+>?""",
     re.IGNORECASE | re.DOTALL | re.ASCII,
 )

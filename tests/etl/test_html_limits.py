@@ -56,6 +56,12 @@ def test_a_large_ordinary_page_is_parsed_as_it_is():
     assert tamed(markup) is markup
 
 
+@pytest.mark.parametrize("comment", ["<!-- x -->", "<!-- x --!>", "<!-->", "<!--->"])
+def test_a_comment_does_not_hide_the_tag_after_it(comment):
+    flat = tamed(f"{comment}<div>" * 20_000 + f"{comment}<a href=/x>")
+    assert flat.split() == ["<a", "href=/x>"]
+
+
 PIECES = (
     "<a href=|<a href=|<base href=|<area href=|<meta http-equiv=refresh content=0;url=|<link rel=canonical href=|"
     ">|>|>|</a>|<nav>|<main>|<svg>|<title>|<table>|<select>|<template>|<frameset>|<html role=navigation>|<!--|-->|"
