@@ -14,7 +14,7 @@ WEBCOMM = [sys.executable, "-m", "webcomm.cli"]
 def empty(store):
     """Delete all but the store's format record."""
     while store._database.write(
-        "MATCH (n) WHERE coalesce(n.key, '') <> 'store' WITH n LIMIT 5000 DETACH DELETE n RETURN count(*) AS n"
+        "MATCH (n) WHERE coalesce(n.key, '') <> 'store' WITH n LIMIT 1000 DETACH DELETE n RETURN count(*) AS n"
     )[0]["n"]:
         pass
 

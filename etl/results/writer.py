@@ -26,6 +26,8 @@ BYTES_A_ROW = 9_000
 """The heap that Neo4j counts at commit for one new membership with its page's properties, as measured on 5.26."""
 
 _LOCK = "results"
+# Applying a commit takes heap that Neo4j does not count, and running out of it then stops the database.
+_SAFE_SHARE, _RESERVED_BYTES = 0.8, 100_000_000
 
 
 class Writer:
@@ -46,7 +48,7 @@ class Writer:
                 run = Run.from_row(**self.database.read(statement("runs/one"), run=subject)[0])
                 old = current_runs(self.database, self.topic).get(run.method)
                 before = read_result(self.database, old.id) if old else None
-                self.apply(run, read_result(self.database, run.id), old, before)
+                self.apply(run, read_result(self.database, run.id), old, before, resumed=True)
             elif state["version"] % 2:
                 self.write("end")
             return True
@@ -66,7 +68,7 @@ class Writer:
 
         return self.database.transaction(fenced)
 
-    def apply(self, run: Run, result: Result, old: Run | None, before: Result | None) -> None:
+    def apply(self, run: Run, result: Result, old: Run | None, before: Result | None, resumed: bool = False) -> None:
         """Make the hidden ``run`` the current one: in one transaction if it fits, and else in resumable batches."""
         self._progress("Comparing with the stored result", 0, None)
         details = {name for community in (before.communities if before else ()) for name in community.details}
@@ -74,7 +76,7 @@ class Writer:
         todo = plan(self.database, analysis, result, sorted(details))
         todo.steps.append(lambda tx: rows(tx, statement("runs/make-current"), topic=self.topic, run=run.id))
         self.write("begin")
-        if not self._at_once(todo):
+        if resumed or not self._at_once(todo):
             self.write("set-pending", pending=f"apply:{run.id}")
             self._in_batches(todo)
         self.write("end")
@@ -102,7 +104,8 @@ class Writer:
                 self._progress("Writing back", done, len(todo.steps))
                 step(tx)
 
-        if todo.rows <= ROWS_A_STEP or todo.rows * BYTES_A_ROW <= self.database.transaction_memory():
+        needed = (todo.rows * BYTES_A_ROW + _RESERVED_BYTES) / _SAFE_SHARE
+        if todo.rows <= ROWS_A_STEP or needed <= self.database.transaction_memory():
             with suppress(TransactionTooLargeError):
                 self.transaction(everything)
                 return True

@@ -118,7 +118,7 @@ def test_the_client_is_killed(store, moments):
 
 @pytest.fixture(scope="module")
 def small_server(make_server, tmp_path_factory):
-    server = make_server(tmp_path_factory.mktemp("small"), heap="256m")
+    server = make_server(tmp_path_factory.mktemp("small"), heap="256m", **{"db.memory.transaction.max": "130m"})
     yield server
     server.stop()
 
