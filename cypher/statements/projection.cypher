@@ -48,11 +48,21 @@ UNWIND $communities AS id
 MATCH (c:Webcomm {key: 'community:' + id})
 RETURN collect(id(c)) AS ids
 
+// name: page-ids
+UNWIND $urls AS url
+OPTIONAL MATCH (p:Page {url: url})
+RETURN collect(coalesce(id(p), -1)) AS ids
+
+// name: clear-pages
+UNWIND $pages AS page
+MATCH (p:Page) WHERE id(p) = page
+SET p += $nulls
+
 // name: put-pages
-// A page's new memberships are those from starts[i] up to starts[i + 1].
-UNWIND range(0, size($url) - 1) AS i
-MATCH (p:Page {url: $url[i]})
-SET p += $properties[i]
+// A null removes its property. A page's new memberships are those from starts[i] up to starts[i + 1].
+UNWIND range(0, size($pages) - 1) AS i
+MATCH (p:Page) WHERE id(p) = $pages[i]
+SET p[$keys[0]] = $values[0][i], p[$keys[1]] = $values[1][i], p[$keys[2]] = $values[2][i], p[$keys[3]] = $values[3][i]
 WITH p, i
 UNWIND range($starts[i], $starts[i + 1] - 1) AS j
 MATCH (c) WHERE id(c) = $community[j]

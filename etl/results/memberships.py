@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -41,7 +41,7 @@ class PageChanges:
     def __init__(
         self, database: Database, where: dict[str, str], result: Result, prefix: str, old_prefix: str | None
     ) -> None:
-        self._keys = _property_names(prefix)
+        self._database, self._keys = database, _property_names(prefix)
         self._old_keys = _property_names(old_prefix) if old_prefix and old_prefix != prefix else []
         stored = database.transaction(partial(_stored_memberships, where, self._keys), write=False)
         ids = np.array([*(community.id for community in result.communities), ""], object)
@@ -66,11 +66,11 @@ class PageChanges:
         self._pages, self._weights = values[weights > 0], weights[weights > 0]
         self.rows = int(weights.sum())
 
-    def steps(self, size: int) -> Iterator[Step]:
+    def steps(self, size: int) -> Iterator[Callable[[], Step]]:
         """Steps of about ``size`` rows, in URL order, as loads take their locks too."""
         starts = np.flatnonzero(np.diff(np.cumsum(self._weights) // size, prepend=-1))
         for start, end in pairwise([*starts, len(self._pages)]):
-            yield partial(self._write, self._pages.iloc[start:end])
+            yield partial(self._prepare, self._pages.iloc[start:end])
 
     def _page_values(self, wanted: pd.DataFrame) -> pd.DataFrame:
         """The properties of every page, by number: those of its best level-0 community, or none."""
@@ -79,38 +79,40 @@ class PageChanges:
         columns = {c: best[c.removeprefix("page_")].reindex(pages, fill_value=no) for c, no in self._absent.items()}
         return pd.DataFrame({"page": pages, **{name: column.to_numpy() for name, column in columns.items()}})
 
-    def _write(self, pages: pd.DataFrame, tx: Transaction) -> None:
+    def _prepare(self, pages: pd.DataFrame) -> Step:
+        """All that a step can do outside its transaction. The ids hold while the writers' lock keeps one open."""
         numbers = pages["page"].to_numpy()
         added, updated, dropped = (
             table.iloc[slice(*table["page"].searchsorted([numbers[0], numbers[-1] + 1]))]
             for table in (self._added, self._updated, self._dropped)
         )
+        ids = self._database.read(statement("projection/page-ids"), urls=self._urls[numbers].tolist())[0]["ids"]
+        first: dict[str, dict[str, Any]] = {}
         for name, table, columns in (("drop", dropped, []), ("update", updated, _SCORES)):
             if len(table):
                 names = {"url": self._urls[table["page"]].tolist(), "community": self._ids[table["community"]].tolist()}
-                rows(tx, statement(f"projection/{name}-memberships"), **names, **_lists(table, columns))
+                first[f"{name}-memberships"] = names | _lists(table, columns)
+        if self._old_keys:
+            first["clear-pages"] = {"pages": ids, "nulls": dict.fromkeys(self._old_keys)}
+        starts = [*added["page"].searchsorted(numbers).tolist(), len(added)]
+        put = {"pages": ids, "keys": self._keys, "values": self._values(pages), "starts": starts}
+        put |= _lists(added, _SCORES)
         communities, codes = np.unique(added["community"], return_inverse=True)
-        nodes = rows(tx, statement("projection/community-ids"), communities=self._ids[communities].tolist())[0]["ids"]
-        if len(nodes) != len(communities):
-            raise StoreError("Communities were deleted while they were being written. Run detect again.")
-        rows(
-            tx,
-            statement("projection/put-pages"),
-            url=self._urls[numbers].tolist(),
-            properties=self._properties(pages),
-            starts=[*added["page"].searchsorted(numbers).tolist(), len(added)],
-            community=np.array(nodes, np.int64)[codes].tolist(),
-            **_lists(added, _SCORES),
-        )
 
-    def _properties(self, pages: pd.DataFrame) -> list[dict[str, Any]]:
-        """For each page, what to set on it. A null removes the property."""
-        nothing = dict.fromkeys([*self._old_keys, *self._keys])
-        columns = _lists(pages.assign(page_community=self._ids[pages["page_community"]]), list(_ON_PAGE)).values()
-        return [
-            nothing | dict(zip(self._keys, row, strict=True)) if row[0] else nothing
-            for row in zip(*columns, strict=True)
-        ]
+        def write(tx: Transaction) -> None:
+            for name, parameters in first.items():
+                rows(tx, statement(f"projection/{name}"), **parameters)
+            found = rows(tx, statement("projection/community-ids"), communities=self._ids[communities].tolist())
+            if len(nodes := np.array(found[0]["ids"], np.int64)) != len(communities):
+                raise StoreError("Communities were deleted while they were being written. Run detect again.")
+            rows(tx, statement("projection/put-pages"), community=nodes[codes].tolist(), **put)
+
+        return write
+
+    def _values(self, pages: pd.DataFrame) -> list[list[Any]]:
+        """A list for each page property, with None for the pages in no community."""
+        table = pages.assign(page_community=self._ids[pages["page_community"]])[list(_ON_PAGE)]
+        return table.astype(object).where(table["page_community"] != "", None, axis=0).to_numpy().T.tolist()
 
 
 def _property_names(prefix: str) -> list[str]:

@@ -6,6 +6,7 @@ written, and the same call finishes a write-back that was cut off after any step
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from ...algorithms import Community, Result
 from ...algorithms.views import community_fields
 from ...cypher.loader import statement
 from ..database import Database, Transaction, rows
+from ..threads import side_by_side
 from .memberships import PageChanges
 
 ROWS_A_STEP = 5_000
@@ -39,10 +41,14 @@ class Analysis:
 
 @dataclass(frozen=True)
 class Plan:
-    """Steps to take in order, and how many communities, memberships and bridges they write."""
+    """What prepares each step, and how many communities, memberships and bridges the steps write."""
 
-    steps: list[Step]
+    makers: list[Callable[[], Step]]
     rows: int
+
+    def steps(self) -> Iterator[Step]:
+        """The steps to take in order. The next few are prepared while the server runs one."""
+        return side_by_side(operator.call, self.makers)
 
 
 def plan(database: Database, analysis: Analysis, result: Result, old_details: Sequence[str] = ()) -> Plan:
@@ -71,13 +77,18 @@ def plan(database: Database, analysis: Analysis, result: Result, old_details: Se
     return Plan(steps, pages.rows + sum(map(len, (changed, moved, ended, new_bridges, old_bridges))))
 
 
-def _in_steps(name: str, items: Sequence[Any], **parameters: Any) -> Iterator[Step]:
+def step_of(path: str, **parameters: Any) -> Callable[[], Step]:
+    """The maker of a step that runs one statement, and needs no preparing."""
+    return lambda: partial(_run, statement(path), parameters)
+
+
+def _in_steps(name: str, items: Sequence[Any], **parameters: Any) -> Iterator[Callable[[], Step]]:
     for start in range(0, len(items), ROWS_A_STEP):
-        yield partial(_run, name, {"rows": items[start : start + ROWS_A_STEP], **parameters})
+        yield step_of(f"projection/{name}", rows=items[start : start + ROWS_A_STEP], **parameters)
 
 
-def _run(name: str, parameters: dict[str, Any], tx: Transaction) -> None:
-    rows(tx, statement(f"projection/{name}"), **parameters)
+def _run(query: str, parameters: dict[str, Any], tx: Transaction) -> None:
+    rows(tx, query, **parameters)
 
 
 def _properties(community: Community) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from ...algorithms.method import Progress
 from ...cypher.loader import statement
 from ..database import Database, Transaction, rows
 from ..errors import InputError, StoreError, TransactionTooLargeError, WebcommError
-from .projection import ROWS_A_STEP, Analysis, Plan, plan
+from .projection import ROWS_A_STEP, Analysis, Plan, plan, step_of
 from .runs import Run, current_runs, read_result
 
 Value = TypeVar("Value")
@@ -74,7 +74,7 @@ class Writer:
         details = {name for community in (before.communities if before else ()) for name in community.details}
         analysis = Analysis(self.topic, run.method, run.prefix, old.prefix if old else None)
         todo = plan(self.database, analysis, result, sorted(details))
-        todo.steps.append(lambda tx: rows(tx, statement("runs/make-current"), topic=self.topic, run=run.id))
+        todo.makers.append(step_of("runs/make-current", topic=self.topic, run=run.id))
         self.write("begin")
         if resumed or not self._at_once(todo):
             self.write("set-pending", pending=f"apply:{run.id}")
@@ -100,8 +100,8 @@ class Writer:
 
     def _at_once(self, todo: Plan) -> bool:
         def everything(tx: Transaction) -> None:
-            for done, step in enumerate(todo.steps):
-                self._progress("Writing back", done, len(todo.steps))
+            for done, step in enumerate(todo.steps()):
+                self._progress("Writing back", done, len(todo.makers))
                 step(tx)
 
         needed = (todo.rows * BYTES_A_ROW + _RESERVED_BYTES) / _SAFE_SHARE
@@ -112,8 +112,8 @@ class Writer:
         return False
 
     def _in_batches(self, todo: Plan) -> None:
-        for done, step in enumerate(todo.steps):
-            self._progress("Writing back in batches", done, len(todo.steps))
+        for done, step in enumerate(todo.steps()):
+            self._progress("Writing back in batches", done, len(todo.makers))
             self.transaction(step)
 
     def _sweep(self) -> None:

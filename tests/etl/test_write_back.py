@@ -166,3 +166,12 @@ def test_a_topic_without_pages_or_links_has_an_empty_result(store):
         load(store, pages=pages)
         assert store.detect("t").communities == store.show("t").communities == ()
         assert store.show("t").unassigned == len(pages)
+
+
+def test_a_page_that_is_deleted_after_the_pull_shifts_no_other_pages_values(store, topic):
+    def delete():
+        store.query("MATCH (p {host: 'a1.test'}) DETACH DELETE p")
+
+    result = stopping_at(store, "Comparing with the stored result", 0, delete).detect("t", "mcl")
+    seen, expected = seen_by_cypher(store, "t", "mcl"), expected_by_cypher(result)
+    assert seen["pages"] == [row for row in expected["pages"] if row[0] != url("a1")] != expected["pages"]
