@@ -9,7 +9,6 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import pandas as pd
 
@@ -24,12 +23,19 @@ from .common import print_table, read_table, timed
 from .servers import fresh_store
 
 ROWS = 10_000
-TARGETS = {"load": 2, "the same load again": 8, "pull": 25, "write back": 1}
+FULL_LOAD = "load, where plain stores our properties too"
+TARGETS = {"load": "2×", FULL_LOAD: "", "the same load again": "8×", "pull": "25×", "write back": "1×"}
 
 PLAIN_LOAD = """
 UNWIND $rows AS row
 MERGE (source:Page {url: row.source}) MERGE (target:Page {url: row.target})
 MERGE (source)-[:LINKS_TO]->(target)
+"""
+PLAIN_FULL_LOAD = """
+UNWIND $rows AS row
+MERGE (source:Page {url: row.source}) ON CREATE SET source.host = split(row.source, '/')[2], source.site = source.host
+MERGE (target:Page {url: row.target}) ON CREATE SET target.host = split(row.target, '/')[2], target.site = target.host
+MERGE (source)-[l:LINKS_TO]->(target) ON CREATE SET l.count = 1, l.nofollow = false
 """
 PLAIN_PULL = "MATCH (source:Page)-[:LINKS_TO]->(target:Page) RETURN source.url AS source, target.url AS target"
 PLAIN_WRITE = """
@@ -52,17 +58,15 @@ def as_urls(name: str) -> pd.DataFrame:
 def jobs(ours: Store, plain: Store, links: pd.DataFrame, file: Path) -> Iterator[tuple[str, float, float]]:
     """Each job, with the seconds of plain Cypher and ours. What is written back is level 0 of `auto`."""
 
-    def write(query: str, table: pd.DataFrame) -> None:
-        for rows in slices(table):
-            plain._database.write(query, rows=rows)
-
     def pull() -> pd.DataFrame:
         with plain._database.session() as session:
             return session.run(PLAIN_PULL).to_df()
 
-    load = timed(lambda: write(PLAIN_LOAD, links))[0]
-    for job in ("load", "the same load again"):
-        yield job, load, timed(lambda: ours.import_files(file))[0]
+    load, own = write(plain, PLAIN_LOAD, links), timed(lambda: ours.import_files(file))[0]
+    yield "load", load, own
+    with fresh_store() as other:
+        yield FULL_LOAD, write(other, PLAIN_FULL_LOAD, links), own
+    yield "the same load again", load, timed(lambda: ours.import_files(file))[0]
 
     database = ours._database
     ours.add_topic("all", all=True, keep_site_links=True)
@@ -73,14 +77,18 @@ def jobs(ours: Store, plain: Store, links: pd.DataFrame, file: Path) -> Iterator
     found = pulled.compute("auto", {}, no_progress)
     result = Result(found.method, found.parameters, found.graph, found.level(0))
     members = best_memberships(result)[["url", "community", "community_rank", "role", "authority", "hub", "rank"]]
-    peer = timed(lambda: write(PLAIN_WRITE, members))[0]
+    peer = write(plain, PLAIN_WRITE, members)
     yield "write back", peer, timed(lambda: write_back(database, pulled, result, None, no_progress))[0]
 
 
-def slices(table: pd.DataFrame) -> Iterator[list[dict[str, Any]]]:
-    """A table's rows, `ROWS` at a time."""
-    for start in range(0, len(table), ROWS):
-        yield table.iloc[start : start + ROWS].to_dict("records")
+def write(store: Store, query: str, table: pd.DataFrame) -> float:
+    """The seconds to run ``query`` on a table's rows, `ROWS` at a time."""
+
+    def each_slice() -> None:
+        for start in range(0, len(table), ROWS):
+            store._database.write(query, rows=table.iloc[start : start + ROWS].to_dict("records"))
+
+    return timed(each_slice)[0]
 
 
 def main(name: str = "cnr-2000") -> None:
@@ -91,7 +99,7 @@ def main(name: str = "cnr-2000") -> None:
         print_table(
             ["job", "plain", "webcomm", "ratio", "target"],
             (
-                [job, f"{peer:.1f} s", f"{own:.1f} s", f"{peer / own:.2f}×", f"{TARGETS[job]}×"]
+                [job, f"{peer:.1f} s", f"{own:.1f} s", f"{peer / own:.2f}×", TARGETS[job]]
                 for job, peer, own in jobs(ours, plain, links, file)
             ),
         )

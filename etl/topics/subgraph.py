@@ -47,7 +47,7 @@ def _subgraph(found: BaseSet, topic: Topic) -> Subgraph:
     pages, links = found.pages, found.links
     urls, sites = pages["url"].to_numpy(), pd.factorize(pages["site"].to_numpy())[0]
     stands_for = _site_pages(urls, sites) if topic.merge_sites else np.arange(len(pages))
-    shown = np.unique(stands_for)
+    shown = np.flatnonzero(stands_for == np.arange(len(pages)))
     shown = shown[pc.sort_indices(pa.array(urls[shown], pa.large_string())).to_numpy()]
     vertex = pd.Index(shown).get_indexer(stands_for)
 
