@@ -12,11 +12,13 @@ WEBCOMM = [sys.executable, "-m", "webcomm.cli"]
 
 
 def empty(store):
-    """Delete all but the store's format record."""
-    while store._database.write(
-        "MATCH (n) WHERE coalesce(n.key, '') <> 'store' WITH n LIMIT 1000 DETACH DELETE n RETURN count(*) AS n"
-    )[0]["n"]:
-        pass
+    """Delete all but the store's format record, in steps that fit a small heap."""
+    for query in (
+        "MATCH ()-[x]->() WITH x LIMIT 5000 DELETE x",
+        "MATCH (x) WHERE coalesce(x.key, '') <> 'store' WITH x LIMIT 5000 DETACH DELETE x",
+    ):
+        while store._database.write(f"{query} RETURN count(*) AS n")[0]["n"]:
+            pass
 
 
 class Cli:

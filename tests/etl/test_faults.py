@@ -158,3 +158,5 @@ def test_a_result_too_large_for_the_heap_arrives_whole(small_store, monkeypatch,
     shown = small_store.show("t")
     assert shown.unassigned == 0
     assert seen_by_cypher(small_store, "t", "mcl") == expected_by_cypher(shown)
+    small_store.remove_topic("t")
+    assert not seen_by_cypher(small_store, "t", "mcl")["members"]
