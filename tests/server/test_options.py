@@ -19,10 +19,13 @@ def test_arguments_come_before_the_environment(monkeypatch):
     monkeypatch.setenv("WEBCOMM_JVM_OPTIONS", "-XX:+UseG1GC")
     options = Options.choose(None, "200M", {"db.a": "2"}, ["-Xss2m"])
     assert options == Options(1536, 200, {"db.a": "2", "db.b": r"C:\two words", "db.c": "x=y"}, options.jvm_options)
-    arguments = options.java_arguments()
-    assert "-Xmx1536m" in arguments
-    assert "-XX:+UseParallelGC" not in arguments
-    assert arguments[-2:] == ["-XX:+UseG1GC", "-Xss2m"]
+    assert [word for word in options.java_arguments() if "-X" in word] == [
+        "-Xmx1536m",
+        "-XX:SweeperThreshold=90",
+        "-XX:MetaspaceSize=256m",
+        "-XX:+UseG1GC",
+        "-Xss2m",
+    ]
 
 
 @pytest.mark.parametrize(
